@@ -14,6 +14,9 @@ internal sealed record SourceLayer(string Name, IReadOnlyList<string> Keys, IRea
     /// <summary>Whether positions are longitude and latitude in degrees, and not plain x and y.</summary>
     public bool IsGeographic { get; init; } = true;
 
+    /// <summary>Whether the format asks for shells that run clockwise, as a shapefile does. Most ask for the opposite.</summary>
+    public bool ShellsRunClockwise { get; init; }
+
     /// <summary>The index of the key that holds ids which are not non-negative integers, if any feature has one.</summary>
     public int? IdKey { get; init; }
 

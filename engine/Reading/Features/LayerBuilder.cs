@@ -13,6 +13,9 @@ internal sealed class LayerBuilder(MapBuilder map, string name)
     /// <summary>The coordinate system that the file declares, in any form that the <c>crs</c> option takes.</summary>
     public string? Crs { get; private set; }
 
+    /// <inheritdoc cref="SourceLayer.ShellsRunClockwise"/>
+    public bool ShellsRunClockwise { get; set; }
+
     public List<FeatureBatch> Batches { get; } = [];
 
     /// <summary>Where a reader on one thread writes. It ends each feature with <see cref="EndFeature"/>.</summary>
@@ -60,7 +63,7 @@ internal sealed class LayerBuilder(MapBuilder map, string name)
             names[i] = keys.Names[i] ?? (keys.Names.Contains("id") ? KeyTable.Unused("feature_id", keys.Names.Contains) : "id");
         }
 
-        return new(Name, names, new FeatureList(Batches)) { IdKey = idKey };
+        return new(Name, names, new FeatureList(Batches)) { IdKey = idKey, ShellsRunClockwise = ShellsRunClockwise };
     }
 
     /// <summary>Gives attributes the layer's key numbers. Of a key given twice the last value stands, as in JavaScript.</summary>

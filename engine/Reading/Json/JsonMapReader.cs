@@ -90,6 +90,7 @@ internal sealed class JsonMapReader
         foreach (string objectName in json.Members())
         {
             LayerBuilder into = map.AddLayer(objectName);
+            into.ShellsRunClockwise = true;
             objects.Add(into);
             if (!json.LookAhead(HasGeometries))
             {

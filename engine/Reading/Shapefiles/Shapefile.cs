@@ -43,6 +43,7 @@ internal sealed class Shapefile(Func<string, Stream?> open)
             map.Warn($"The shapefile {Excerpt.Of(name)} has no .prj, and was taken as WGS 84 longitude and latitude. If it is not, give the crs option.");
 
         LayerBuilder layer = map.AddLayer(name);
+        layer.ShellsRunClockwise = true;
         layer.Declare(crs);
         DbfTable? table = dbf is null ? null : new(dbf, map.Limits);
         table?.Bind(layer.Current, ChooseEncoding(name, map));

@@ -24,19 +24,17 @@ internal static class Placement
     {
         if (map.Options.KeepCoordinates) return [.. map.Layers.Select(layer => Describe(layer, map.Options.Crs ?? layer.Crs))];
 
-        var unshifted = new List<(LayerBuilder Layer, Datum Datum)>();
+        var unshifted = new List<(LayerBuilder Layer, CoordinateSystem System)>();
         foreach (LayerBuilder layer in map.Layers.Where(layer => layer.Batches.Exists(batch => batch.Positions.Length > 0)))
         {
             string subject = map.Layers.Count == 1 ? "the map" : $"the layer {Excerpt.Of(layer.Name)}";
             CoordinateSystem? system = Resolve(map.Options.Crs ?? layer.Crs, $"The coordinate system of {subject}");
             if (map.Options.Crs is not null && layer.Crs is not null) WarnIfOverridden(layer, system, subject, map);
             ToDegrees(layer, system, subject, map);
-            if (system is not null) unshifted.Add((layer, system.Datum));
+            if (system is not null) unshifted.Add((layer, system));
         }
 
-        // Layers on one datum take one shift, or the borders that they share would part.
-        foreach (var layers in unshifted.GroupBy(each => string.Join(' ', each.Datum.Shifts.SelectMany(shift => shift.Values).Append(each.Datum.Ellipsoid.Radius))))
-            Shift([.. layers.SelectMany(each => each.Layer.Batches)], layers.First().Datum, map);
+        DatumShifter.ToWgs84(unshifted, map);
         return [.. map.Layers.Select(layer => layer.Build())];
     }
 
@@ -122,15 +120,6 @@ internal static class Placement
         if (IsDegrees(byFile) && byFile.DistanceTo(byOption) > Alike) map.Warn($"The crs option overrides the coordinate system that {subject} declares, {own?.Name ?? "WGS 84"}.");
     }
 
-    private static void Shift(List<FeatureBatch> batches, Datum datum, MapBuilder map)
-    {
-        DatumShift? shift = datum.Shifts.Count == 0 ? null : datum.ShiftFor(Bounds(batches));
-        if (shift is null && !datum.IsNearWgs84)
-            map.Warn($"No shift to WGS 84 is known for the datum {datum.Name}, so the map may be some hundreds of metres out. Give the crs option, as an EPSG code or as WKT with TOWGS84.");
-
-        if (shift is { IsNothing: false }) ForEach(batches, map, (batch, _) => Convert(batch.Positions, place => shift.Apply(place with { Y = Math.Clamp(place.Y, -90, 90) }, datum.Ellipsoid)));
-    }
-
     /// <summary>Converts the positions that become degrees, and returns the index of the first that does not, or -1.</summary>
     private static int Convert(Position[] positions, Func<Position, Position> convert)
     {
@@ -159,7 +148,7 @@ internal static class Placement
     }
 
     /// <summary>The narrower of the boxes with longitudes about Greenwich and about the antimeridian.</summary>
-    private static Area Bounds(List<FeatureBatch> batches)
+    public static Area Bounds(List<FeatureBatch> batches)
     {
         Area about0 = new(double.MaxValue, 90, double.MinValue, -90), about180 = about0;
         foreach (FeatureBatch batch in batches)
