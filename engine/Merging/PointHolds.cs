@@ -3,9 +3,13 @@ using TopoTiles.Engine.Topology;
 
 namespace TopoTiles.Engine.Merging;
 
-/// <summary>Finds how long points hold each face back from merging: until the last one in it, or on its border, has left.</summary>
+/// <summary>
+/// Finds how long points hold each face back from merging: until the last one in it, or on its border, has left.
+/// </summary>
 internal static class PointHolds
 {
+    private const int FacesPerBlock = 64;
+
     public static double[] Of(MapTopology map, IEnumerable<PointSet> pointSets, Workers workers)
     {
         double[] holds = new double[map.Faces.Count];
@@ -13,11 +17,8 @@ internal static class PointHolds
         foreach (PointSet points in pointSets.Where(set => set.Count > 0))
         {
             bounds ??= map.BoundsOfFaces();
-            var search = new Search(map.Faces, points, new int[points.Count]);
-            workers.ForBlocks(holds.Length, 64, (start, end) =>
-            {
-                for (int face = Math.Max(start, Faces.Outside + 1); face < end; face++) holds[face] = search.Hold(face, bounds[face], holds[face]);
-            });
+            var search = new Search(map.Faces, bounds, points, holds);
+            workers.ForBlocks(holds.Length, FacesPerBlock, search.RaiseHolds);
         }
 
         return holds;
@@ -25,32 +26,61 @@ internal static class PointHolds
 
     /// <summary>
     /// Goes face by face, because one point that never leaves settles a face, and so most of ten million control points
-    /// need never be located. <c>Located</c> holds each located point's face, plus one.
+    /// need never be located.
     /// </summary>
-    private readonly record struct Search(Faces Faces, PointSet Points, int[] Located)
+    private sealed class Search(Faces faces, Box[] bounds, PointSet points, double[] holds)
     {
-        public double Hold(int face, in Box bounds, double hold)
-        {
-            int central = Points.Tree.LeafNear(bounds.Centre, 0);
-            foreach (Box box in (ReadOnlySpan<Box>)[Points.Tree.Nodes[central].Bounds, bounds])
-            {
-                var area = new Strip(box);
-                foreach (int point in Points.Tree.In(in area, central))
-                {
-                    if (double.IsInfinity(hold)) return hold;
-                    if (Points.TagOf(point) > hold && bounds.Contains(Points.Tree.Positions[point]) && IsIn(point, face)) hold = Points.TagOf(point);
-                }
-            }
+        private readonly Location[] locations = new Location[points.Count];
 
-            return hold;
+        public void RaiseHolds(int firstFace, int endFace)
+        {
+            for (int face = Math.Max(firstFace, Faces.Outside + 1); face < endFace; face++)
+            {
+                // The points near the middle are the likeliest to be in the face, so they are tried first.
+                int central = points.Tree.LeafNear(bounds[face].Centre, 0);
+                RaiseHold(face, points.Tree.Nodes[central].Bounds, central);
+                RaiseHold(face, bounds[face], central);
+            }
+        }
+
+        private void RaiseHold(int face, in Box searched, int nearLeaf)
+        {
+            var area = new Strip(searched);
+            foreach (int point in points.Tree.In(in area, nearLeaf))
+            {
+                if (double.IsInfinity(holds[face]))
+                    return;
+
+                double tag = points.TagOf(point);
+                if (tag > holds[face] && IsIn(point, face))
+                    holds[face] = tag;
+            }
         }
 
         private bool IsIn(int point, int face)
         {
-            if (Located[point] != 0) return Located[point] == face + 1;
-            int[] faces = Faces.At(Points.Tree.Positions[point]);
-            if (faces.Length == 1) Located[point] = faces[0] + 1;
-            return faces.Contains(face);
+            Position position = points.Tree.Positions[point];
+            if (!bounds[face].Contains(position))
+                return false;
+            if (locations[point].IsKnown)
+                return locations[point].Face == face;
+
+            int[] touched = faces.At(position);
+            if (touched.Length == 1)
+                locations[point] = new Location(touched[0]);
+            return touched.Contains(face);
         }
+    }
+
+    /// <summary>
+    /// The one face that a point is in, or by default unknown. It is one word, so threads may share it.
+    /// </summary>
+    private readonly struct Location(int face)
+    {
+        private readonly int facePlusOne = face + 1;
+
+        public bool IsKnown => facePlusOne != 0;
+
+        public int Face => facePlusOne - 1;
     }
 }

@@ -11,7 +11,10 @@ internal readonly record struct Reprieve(double Factor, double Limit)
 
     public static Reprieve None => new(1, 0);
 
-    /// <summary>Until it is under two tile units across, where thresholds are the square of <paramref name="tolerance"/> tile units.</summary>
+    /// <summary>
+    /// Until it is under two tile units across, where thresholds are the square of <paramref name="tolerance"/> tile
+    /// units.
+    /// </summary>
     public static Reprieve For(double tolerance, double limit) => new(tolerance * tolerance / SmallestShown, limit);
 
     public double Tag(double area) => Math.Max(area, Math.Min(area * Factor, Limit));

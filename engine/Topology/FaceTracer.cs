@@ -2,93 +2,46 @@ using TopoTiles.Engine.Plane;
 
 namespace TopoTiles.Engine.Topology;
 
-/// <summary>The regions into which the borders of a planar graph cut the plane.</summary>
-/// <param name="LeftOf">For each half-arc, the face on its left, or <see cref="None"/> if its arc is no border.</param>
-/// <param name="Areas">Each face's area, less its holes.</param>
-/// <param name="Locator">Finds a position among the borders.</param>
-internal sealed record Faces(int[] LeftOf, double[] Areas, BorderLocator Locator)
-{
-    public const int None = -1;
-
-    /// <summary>The face around the whole map. Its area is infinite.</summary>
-    public const int Outside = 0;
-
-    public int Count => Areas.Length;
-
-    public int Left(HalfArc half) => LeftOf[half.Index];
-
-    public int Right(HalfArc half) => LeftOf[half.Twin.Index];
-
-    /// <summary>The face that holds <paramref name="p"/>, or every face that it touches if it is on a border.</summary>
-    public int[] At(Position p)
-    {
-        List<int> borders = Locator.BordersThrough(p);
-        if (borders.Count > 0) return [.. borders.Select(HalfArc.Forward).SelectMany(half => new[] { Left(half), Right(half) })];
-        return [Around(p)];
-    }
-
-    /// <summary>The one face that holds <paramref name="p"/>, when it is shifted as <see cref="Ray"/> shifts it.</summary>
-    public int Around(Position p) => Locator.FirstBorderFrom(p) is { } facing ? Left(facing) : Outside;
-}
-
 /// <summary>Finds faces by walking around them, and then finds the face that each island lies in.</summary>
 internal static class FaceTracer
 {
+    private const int BlockSize = 256;
+
+    // The first cycle is empty. It stands for the outside, and is the cycle of every half-arc that is no border.
+    private const int EmptyCycle = 0;
+    private const int FirstCycle = 1;
+
     public static Faces Trace(ArcSet graph, Func<int, bool> isBorder, Workers workers)
     {
         HalfArc[] next = Successors(graph, isBorder);
-        var arcAreas = new Int128[graph.Count];
-        workers.ForBlocks(graph.Count, 256, (start, end) =>
-        {
-            for (int arc = start; arc < end; arc++) arcAreas[arc] = isBorder(arc) ? graph.DoubleArea(HalfArc.Forward(arc)) : 0;
-        });
+        Int128[] arcAreas = DoubleAreasOfArcs(graph, isBorder, workers);
+        (List<Cycle> cycles, int[] cycleOf) = WalkCycles(next, arcAreas, isBorder);
+        var locator = new BorderLocator(graph, isBorder, workers);
 
-        // Cycle 0 is empty, and stands for the outside. A cycle of positive area is the outer edge of a face.
-        // Any other runs around an island, and belongs to the face in which a ray from the island's top starts.
-        int[] cycleOf = new int[next.Length];
-        List<(HalfArc Start, Int128 DoubleArea)> cycles = [default];
-        for (int index = 0; index < next.Length; index++)
-        {
-            var start = new HalfArc(index);
-            if (cycleOf[index] != 0 || !isBorder(start.Arc)) continue;
-            Int128 area = 0;
-            for (HalfArc half = start; cycleOf[half.Index] == 0; half = next[half.Index])
-            {
-                cycleOf[half.Index] = cycles.Count;
-                area += half.IsBackward ? -arcAreas[half.Arc] : arcAreas[half.Arc];
-            }
+        int[] around = new int[cycles.Count];
+        workers.ForBlocks(cycles.Count, BlockSize, FindCyclesAround);
+        (int[] faceOf, int faceCount) = NumberFaces(around);
 
-            cycles.Add((start, area));
+        int[] leftOf = Array.ConvertAll(cycleOf, cycle => cycle == EmptyCycle ? Faces.None : faceOf[cycle]);
+        return new Faces(leftOf, AreasOfFaces(cycles, faceOf, faceCount), locator);
+
+        void FindCyclesAround(int start, int end)
+        {
+            for (int cycle = Math.Max(start, FirstCycle); cycle < end; cycle++)
+                around[cycle] = cycles[cycle].IsOuterEdge ? cycle : CycleAbove(cycles[cycle]);
         }
 
-        var locator = new BorderLocator(graph, isBorder, workers);
-        int[] around = new int[cycles.Count];
-        workers.ForBlocks(cycles.Count, 256, (start, end) =>
+        // An island belongs to the face in which a ray from its top starts.
+        int CycleAbove(Cycle island)
         {
-            for (int cycle = Math.Max(start, 1); cycle < end; cycle++)
-            {
-                if (cycles[cycle].DoubleArea > 0) around[cycle] = cycle;
-                else if (locator.FirstBorderFrom(Top(graph, next, cycles[cycle].Start), pastStart: true) is { } facing) around[cycle] = cycleOf[facing.Index];
-            }
-        });
-
-        var sameFace = new DisjointSets(cycles.Count);
-        for (int cycle = 1; cycle < cycles.Count; cycle++) sameFace.Join(cycle, around[cycle]);
-
-        int[] faceOf = new int[cycles.Count];
-        int faces = 1;
-        for (int cycle = 1; cycle < cycles.Count; cycle++)
-            if (around[cycle] == cycle) faceOf[cycle] = faces++;
-
-        var doubleAreas = new Int128[faces];
-        for (int cycle = 1; cycle < cycles.Count; cycle++) doubleAreas[faceOf[cycle] = faceOf[sameFace.Find(cycle)]] += cycles[cycle].DoubleArea;
-
-        double[] areas = Array.ConvertAll(doubleAreas, area => (double)area / 2);
-        areas[Faces.Outside] = double.PositiveInfinity;
-        return new Faces(Array.ConvertAll(cycleOf, cycle => cycle == 0 ? Faces.None : faceOf[cycle]), areas, locator);
+            HalfArc? facing = locator.FirstBorderFrom(Top(graph, next, island.Start), pastStart: true);
+            return facing is { } border ? cycleOf[border.Index] : EmptyCycle;
+        }
     }
 
-    /// <summary>For each half-arc, the next one around the face on its left: the sharpest left turn at its end.</summary>
+    /// <summary>
+    /// For each half-arc, the next one around the face on its left: the sharpest left turn at its end.
+    /// </summary>
     private static HalfArc[] Successors(ArcSet graph, Func<int, bool> isBorder)
     {
         Lists<HalfArc> leaving = graph.Leaving(isBorder);
@@ -98,10 +51,86 @@ internal static class FaceTracer
         {
             Span<HalfArc> fan = leaving[node];
             fan.Sort(byAngle);
-            for (int i = 0; i < fan.Length; i++) next[fan[i].Twin.Index] = i == 0 ? fan[^1] : fan[i - 1];
+            for (int i = 0; i < fan.Length; i++)
+            {
+                HalfArc arriving = fan[i].Twin;
+                next[arriving.Index] = i == 0 ? fan[^1] : fan[i - 1];
+            }
         }
 
         return next;
+    }
+
+    private static Int128[] DoubleAreasOfArcs(ArcSet graph, Func<int, bool> isBorder, Workers workers)
+    {
+        var areas = new Int128[graph.Count];
+        workers.ForBlocks(graph.Count, BlockSize, Measure);
+        return areas;
+
+        void Measure(int start, int end)
+        {
+            for (int arc = start; arc < end; arc++)
+                areas[arc] = isBorder(arc) ? graph.DoubleArea(HalfArc.Forward(arc)) : 0;
+        }
+    }
+
+    /// <summary>Returns the cycles, and each half-arc's cycle.</summary>
+    private static (List<Cycle> Cycles, int[] CycleOf) WalkCycles(
+        HalfArc[] next,
+        Int128[] arcAreas,
+        Func<int, bool> isBorder
+    )
+    {
+        List<Cycle> cycles = [default];
+        int[] cycleOf = new int[next.Length];
+        for (int index = 0; index < next.Length; index++)
+        {
+            var start = new HalfArc(index);
+            if (cycleOf[index] != EmptyCycle || !isBorder(start.Arc))
+                continue;
+
+            Int128 area = 0;
+            for (HalfArc half = start; cycleOf[half.Index] == EmptyCycle; half = next[half.Index])
+            {
+                cycleOf[half.Index] = cycles.Count;
+                area += half.IsBackward ? -arcAreas[half.Arc] : arcAreas[half.Arc];
+            }
+
+            cycles.Add(new Cycle(start, area));
+        }
+
+        return (cycles, cycleOf);
+    }
+
+    /// <summary>Gives a face to each outer edge, and the same face to the islands in it.</summary>
+    /// <param name="around">For an outer edge, itself. For an island, another cycle of the face that it is in.</param>
+    private static (int[] FaceOf, int FaceCount) NumberFaces(int[] around)
+    {
+        var sameFace = new DisjointSets(around.Length);
+        int[] faceOf = new int[around.Length];
+        faceOf[EmptyCycle] = Faces.Outside;
+        int faceCount = 1;
+        for (int cycle = FirstCycle; cycle < around.Length; cycle++)
+        {
+            sameFace.Join(cycle, around[cycle]);
+            if (around[cycle] == cycle)
+                faceOf[cycle] = faceCount++;
+        }
+
+        for (int cycle = FirstCycle; cycle < around.Length; cycle++)
+            faceOf[cycle] = faceOf[sameFace.Find(cycle)];
+        return (faceOf, faceCount);
+    }
+
+    private static double[] AreasOfFaces(List<Cycle> cycles, int[] faceOf, int faceCount)
+    {
+        var doubleAreas = new Int128[faceCount];
+        for (int cycle = FirstCycle; cycle < cycles.Count; cycle++)
+            doubleAreas[faceOf[cycle]] += cycles[cycle].DoubleArea;
+
+        double[] areas = Array.ConvertAll(doubleAreas, area => (double)area / 2);
+        areas[Faces.Outside] = double.PositiveInfinity;
+        return areas;
     }
 
     private static Position Top(ArcSet graph, HalfArc[] next, HalfArc start)
@@ -111,10 +140,19 @@ internal static class FaceTracer
         do
         {
             foreach (Position position in graph.Arcs[half.Arc])
-                if (position.Y < top.Y) top = position;
+            {
+                if (position.Y < top.Y)
+                    top = position;
+            }
+
             half = next[half.Index];
-        }
-        while (half != start);
+        } while (half != start);
         return top;
+    }
+
+    /// <summary>A closed walk with a face on its left: either that face's outer edge, or an island in it.</summary>
+    private readonly record struct Cycle(HalfArc Start, Int128 DoubleArea)
+    {
+        public bool IsOuterEdge => DoubleArea > 0;
     }
 }
