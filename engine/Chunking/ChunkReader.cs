@@ -99,7 +99,12 @@ internal ref struct ChunkReader(ReadOnlySpan<byte> body)
                 owners.AsSpan(vertex, edges).Fill(labelTable.Count);
                 vertex += edges;
                 labelTable.Add(isBorder == 1 ? new(Use(ref labels, ref facesSeen), Use(ref labels, ref facesSeen)) : new(Faces.None, Faces.None));
-                for (; lineCount > 0; lineCount--) lines.Add(LineUse.Of(Use(ref labels, ref featuresSeen), backward: runs.Byte() == 1));
+                for (; lineCount > 0; lineCount--)
+                {
+                    (long step, long isBackward) = Math.DivRem((long)runs.Unsigned(), 2);
+                    lines.Add(new LineUse(Use(ref labels, ref featuresSeen), isBackward == 1, (int)step));
+                }
+
                 lineStarts.Add(lines.Count);
             }
 

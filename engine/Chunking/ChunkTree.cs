@@ -30,9 +30,15 @@ internal sealed record ChunkTree(byte Finest, ChunkTree[] Quarters)
     public List<ChunkKey> KeysFor(TileId tile, byte threshold)
     {
         List<ChunkKey> keys = [];
-        if (Collect(default, tile.Square.Grown(-1), threshold, keys) <= tile.Z + ChunkKey.MarginZooms) return keys;
-        keys.Clear();
-        Collect(default, tile.Reach, threshold, keys);
+        int deepest = Collect(default, tile.Square.Grown(-1), threshold, keys);
+        return deepest <= tile.Z + ChunkKey.MarginZooms ? keys : KeysMeeting(tile.Reach, threshold);
+    }
+
+    /// <summary>The chunks whose squares meet an area, at a threshold.</summary>
+    public List<ChunkKey> KeysMeeting(in Box area, byte threshold)
+    {
+        List<ChunkKey> keys = [];
+        Collect(default, area, threshold, keys);
         return keys;
     }
 

@@ -103,7 +103,7 @@ internal sealed class ChunkWriter
         {
             if (map.LineTag(line.Feature) <= finest) continue;
             features.WriteTo(labels, line.Feature);
-            runs.Byte(line.Reversed(half.IsBackward).IsBackward ? (byte)1 : (byte)0);
+            runs.Unsigned((2 * (ulong)line.Step) + (line.Reversed(half.IsBackward).IsBackward ? 1UL : 0));
         }
     }
 

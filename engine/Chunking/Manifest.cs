@@ -20,9 +20,6 @@ internal sealed record MapCounts(int Features, int Skipped, int Repaired, int Ve
 /// <summary>A zoom's threshold in square pixels at that zoom, and its square root.</summary>
 internal sealed record ZoomInfo(int Zoom, double Threshold, double Tolerance);
 
-/// <summary>What to read for a tile, and what to keep of it.</summary>
-internal sealed record TilePlan(TileId Tile, byte Threshold, IReadOnlyList<ChunkKey> Keys);
-
 /// <summary>Everything about a version but its chunks.</summary>
 internal sealed record Manifest
 {
@@ -108,5 +105,5 @@ internal sealed record Manifest
     public TilePlan Plan(TileId tile, double? tolerance = null) =>
         PlanAt(tile, Math.Max(Thresholds[Math.Min(tile.Z, MaxZoom)], TagCode.OfTolerance(tolerance ?? 0, tile.Z)));
 
-    public TilePlan PlanAt(TileId tile, byte threshold) => new(tile, threshold, Tree.KeysFor(tile, threshold));
+    public TilePlan PlanAt(TileId tile, byte threshold) => TilePlan.Of(Tree, tile, threshold);
 }

@@ -81,7 +81,7 @@ internal sealed class MapState
         int left = SetOf(chunk, chunk.Labels[label].Left), right = SetOf(chunk, chunk.Labels[label].Right);
         members.Clear();
         foreach (LineUse line in chunk.Lines[label])
-            if (chunk.Features[line.Feature].LineTag > threshold) members.Add(LineUse.Of(Note(chunk, line.Feature), line.IsBackward).Code);
+            if (chunk.Features[line.Feature].LineTag > threshold) members.Add((2 * Note(chunk, line.Feature)) + (line.IsBackward ? 1 : 0));
         return new EdgeLabel(left, right, sets.Add(members));
     }
 

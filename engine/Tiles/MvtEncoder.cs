@@ -1,7 +1,7 @@
-using System.Runtime.InteropServices;
 using NetTopologySuite.IO.VectorTiles.Mapbox;
 using ProtoBuf;
 using TopoTiles.Engine.Chunking;
+using TopoTiles.Engine.Packing;
 using TopoTiles.Engine.Plane;
 using TopoTiles.Engine.Projecting;
 using TopoTiles.Engine.Reading;
@@ -10,123 +10,155 @@ using TopoTiles.Engine.Topology;
 namespace TopoTiles.Engine.Tiles;
 
 /// <summary>
-/// Fills the MVT 2.1 message with geometry that is already rounded. The library's own writer would round again, feature by feature.
+/// Makes the MVT 2.1 message of geometry that is already rounded. The library writes the tile, its layers, keys and
+/// values. The features are ours: it would round them again, leave out an id of 0, and write an empty list of tags,
+/// which GDAL refuses.
 /// </summary>
 /// <param name="layers">The map's layers. Features must be added layer by layer.</param>
-/// <param name="longestAttributes">Attributes of more bytes than this are left out, when the budget measures a tile.</param>
+/// <param name="longestAttributes">Attributes of more bytes than this are left out.</param>
 internal sealed class MvtEncoder(IReadOnlyList<LayerInfo> layers, int longestAttributes)
 {
-    private const int IdField = 1;
+    // A field's number and wire type, as protobuf writes them before it.
+    private const byte FeatureField = (2 << 3) | 2;
+    private const byte IdField = 1 << 3;
+    private const byte TagsField = (2 << 3) | 2;
+    private const byte TypeField = 3 << 3;
+    private const byte GeometryField = (4 << 3) | 2;
 
     private readonly Tile tile = new();
-    private readonly Dictionary<int, uint> keys = [];
+
+    // The layer in hand. Its features are written when it ends, since only then do its values have their indices.
+    private readonly List<Entry> entries = [];
+    private readonly List<(int Key, int Value)> tags = [];
+    private readonly Dictionary<int, int> keys = [];
     private readonly ValueTable values = new();
-    private readonly List<Position> corners = [];
-    private int layer = -1;
-    private Position pen;
+    private readonly MvtGeometry geometry = new();
+    private int layer;
 
-    private enum Command : uint { MoveTo = 1, LineTo = 2, ClosePath = 7 }
-
-    public void AddPoints(in MapFeature feature, ReadOnlySpan<Position> points) => Draw(Begin(feature, Tile.GeomType.Point), Command.MoveTo, points);
-
-    public void AddLines(in MapFeature feature, List<List<Position>> lines)
+    public void AddPoints(in MapFeature feature, ReadOnlySpan<Position> points)
     {
-        List<uint> geometry = Begin(feature, Tile.GeomType.LineString);
-        foreach (List<Position> line in lines) DrawPath(geometry, CollectionsMarshal.AsSpan(line));
+        Begin(feature);
+        geometry.AddPoints(points);
+        End(feature, Tile.GeomType.Point);
+    }
+
+    public void AddLines(in MapFeature feature, TileLines lines, int number)
+    {
+        Begin(feature);
+        for (int line = 0; line < lines.CountOf(number); line++)
+            geometry.AddLine(lines.Line(number, line));
+        End(feature, Tile.GeomType.LineString);
     }
 
     public void AddPolygons(in MapFeature feature, List<Ring> rings)
     {
-        List<uint> geometry = Begin(feature, Tile.GeomType.Polygon);
+        Begin(feature);
         foreach (Ring ring in rings)
-        {
-            DrawPath(geometry, ClosedByLongestEdge(WithoutFrameNodes(ring.Positions)));
-            geometry.Add((1 << 3) | (uint)Command.ClosePath);
-        }
+            geometry.AddRing(ring.Positions);
+        End(feature, Tile.GeomType.Polygon);
     }
 
     public byte[] ToBytes()
     {
-        if (tile.Layers.Count == 0) return [];
-        values.MoveTo(tile.Layers[^1]);
+        EndLayer();
+        if (tile.Layers.Count == 0)
+            return [];
         using var bytes = new MemoryStream();
         Serializer.Serialize(bytes, tile);
         return bytes.ToArray();
     }
 
-    private static uint Zigzag(double delta) => (uint)(((int)delta << 1) ^ ((int)delta >> 31));
-
-    /// <summary>A ring's last edge takes no bytes, so it should be the one that would take most.</summary>
-    private static Span<Position> ClosedByLongestEdge(Span<Position> ring)
-    {
-        (int start, double longest) = (0, ring[0].SquaredDistanceTo(ring[^1]));
-        for (int i = 1; i < ring.Length; i++)
-            if (ring[i].SquaredDistanceTo(ring[i - 1]) > longest) (start, longest) = (i, ring[i].SquaredDistanceTo(ring[i - 1]));
-
-        ring[..start].Reverse();
-        ring[start..].Reverse();
-        ring.Reverse();
-        return ring;
-    }
-
-    /// <summary>Where other features meet the frame, a ring that runs along it has vertices that it does not need.</summary>
-    private Span<Position> WithoutFrameNodes(Position[] ring)
-    {
-        Box inner = TileContent.Frame.Grown(-1);
-        corners.Clear();
-        for (int i = 0; i < ring.Length; i++)
-        {
-            Position before = i == 0 ? ring[^1] : ring[i - 1], after = i == ring.Length - 1 ? ring[0] : ring[i + 1];
-            if (inner.Contains(ring[i]) || Orientation.Of(before, ring[i], after) != 0) corners.Add(ring[i]);
-        }
-
-        return CollectionsMarshal.AsSpan(corners);
-    }
-
-    private void DrawPath(List<uint> geometry, ReadOnlySpan<Position> path)
-    {
-        Draw(geometry, Command.MoveTo, path[..1]);
-        Draw(geometry, Command.LineTo, path[1..]);
-    }
-
-    private void Draw(List<uint> geometry, Command command, ReadOnlySpan<Position> positions)
-    {
-        geometry.EnsureCapacity(geometry.Count + (2 * positions.Length) + 2);
-        geometry.Add(((uint)positions.Length << 3) | (uint)command);
-        foreach (Position position in positions)
-        {
-            geometry.Add(Zigzag(position.X - pen.X));
-            geometry.Add(Zigzag(position.Y - pen.Y));
-            pen = position;
-        }
-    }
-
-    private List<uint> Begin(in MapFeature feature, Tile.GeomType type)
+    private void Begin(in MapFeature feature)
     {
         if (feature.Layer != layer)
-        {
-            if (tile.Layers.Count > 0) values.MoveTo(tile.Layers[^1]);
-            layer = feature.Layer;
-            tile.Layers.Add(new Tile.Layer { Name = layers[layer].Name, Version = 2, Extent = TileId.Extent });
-            keys.Clear();
-        }
-
-        Tile.Layer message = tile.Layers[^1];
-        var added = new Tile.Feature { Id = feature.Id, Type = type };
-        message.Features.Add(added);
-
-        // The serialiser leaves out a default value, and clients take a missing id to mean none.
-        if (feature.Id == 0) Extensible.AppendValue(added, IdField, 0UL);
-
-        for (var attribute = new AttributeReader(feature.Attributes.Length <= longestAttributes ? feature.Attributes.Span : []); attribute.MoveNext();)
-        {
-            if (attribute.Kind == AttributeKind.Null) continue;
-            if (keys.TryAdd(attribute.Key, (uint)keys.Count)) message.Keys.Add(layers[layer].Fields[attribute.Key].Name);
-            added.Tags.Add(keys[attribute.Key]);
-            added.Tags.Add(values.Add(keys[attribute.Key], attribute));
-        }
-
-        pen = default;
-        return added.Geometry;
+            EndLayer();
+        layer = feature.Layer;
+        geometry.StartFeature();
     }
+
+    private void End(in MapFeature feature, Tile.GeomType type)
+    {
+        var attribute = new AttributeReader(feature.Attributes.Length <= longestAttributes ? feature.Attributes.Span : []);
+        while (attribute.MoveNext())
+        {
+            if (attribute.Kind == AttributeKind.Null)
+                continue;
+            keys.TryAdd(attribute.Key, keys.Count);
+            int key = keys[attribute.Key];
+            tags.Add((key, values.Add(key, attribute)));
+        }
+
+        entries.Add(new Entry(feature.Id, type, tags.Count, geometry.Bytes.Length));
+    }
+
+    private void EndLayer()
+    {
+        if (entries.Count == 0)
+            return;
+
+        var message = new Tile.Layer
+        {
+            Name = layers[layer].Name,
+            Version = 2,
+            Extent = TileId.Extent,
+        };
+        message.Keys.AddRange(keys.OrderBy(key => key.Value).Select(key => layers[layer].Fields[key.Key].Name));
+        int[] valueIndices = values.MoveTo(message);
+        AppendFields(message, WriteFeatures(valueIndices).Written);
+        tile.Layers.Add(message);
+
+        entries.Clear();
+        tags.Clear();
+        keys.Clear();
+        geometry.Bytes.Clear();
+    }
+
+    private ByteWriter WriteFeatures(int[] valueIndices)
+    {
+        var features = new ByteWriter(geometry.Bytes.Length + (16 * entries.Count) + (4 * tags.Count));
+        var feature = new ByteWriter();
+        var featureTags = new ByteWriter();
+        Entry previous = default;
+        foreach (Entry entry in entries)
+        {
+            featureTags.Clear();
+            for (int tag = previous.TagsEnd; tag < entry.TagsEnd; tag++)
+            {
+                featureTags.Count(tags[tag].Key);
+                featureTags.Count(valueIndices[tags[tag].Value]);
+            }
+
+            feature.Clear();
+            feature.Byte(IdField);
+            feature.Unsigned(entry.Id);
+            if (featureTags.Length > 0)
+            {
+                feature.Byte(TagsField);
+                feature.Block(featureTags.Written);
+            }
+
+            feature.Byte(TypeField);
+            feature.Count((int)entry.Type);
+            feature.Byte(GeometryField);
+            feature.Block(geometry.Bytes.Written[previous.GeometryEnd..entry.GeometryEnd]);
+
+            features.Byte(FeatureField);
+            features.Block(feature.Written);
+            previous = entry;
+        }
+
+        return features;
+    }
+
+    /// <summary>Has the library write fields that are already encoded.</summary>
+    private static void AppendFields(IExtensible message, ReadOnlySpan<byte> fields)
+    {
+        IExtension extension = message.GetExtensionObject(createIfMissing: true);
+        Stream stream = extension.BeginAppend();
+        stream.Write(fields);
+        extension.EndAppend(stream, commit: true);
+    }
+
+    /// <summary>A feature. Its tags and its geometry begin where those of the one before it end.</summary>
+    private readonly record struct Entry(ulong Id, Tile.GeomType Type, int TagsEnd, int GeometryEnd);
 }

@@ -108,7 +108,7 @@ internal sealed class TileBudget(TileSet set, int budget, Workers workers)
     private int Size(TileId tile, byte threshold) => sizes.GetOrAdd((tile, threshold), _ => Garbage.After(() =>
     {
         TilePlan plan = set.Manifest.PlanAt(tile, threshold);
-        return TileCutter.Gzip(TileCutter.Draw(set.Manifest, plan, source.ChunksOf(plan), LongestAttributes(budget)).ToBytes()).Length;
+        return TileCutter.Gzip(TileCutter.Cut(set.Manifest, plan, source.ChunksOf(plan), LongestAttributes(budget))).Length;
     }));
 
     private bool MayExceed(TileId tile, byte threshold) => Estimate(tile, threshold, stopAbove: budget) > budget;
@@ -116,8 +116,15 @@ internal sealed class TileBudget(TileSet set, int budget, Workers workers)
     private long Estimate(TileId tile, byte threshold, long stopAbove = long.MaxValue)
     {
         long bytes = set.Manifest.Layers.Sum(layer => BytesPerFeature + layer.Name.Length + layer.Fields.Sum(field => 2 + (2 * field.Name.Length)));
-        foreach (ChunkKey key in set.Manifest.PlanAt(tile, threshold).Keys)
-            if ((bytes += Estimate(source.Load(key), tile.Reach, threshold)) > stopAbove) break;
+        foreach (Sheet sheet in set.Manifest.PlanAt(tile, threshold).Sheets)
+        {
+            foreach (ChunkKey key in sheet.Keys)
+            {
+                bytes += Estimate(source.Load(key), sheet.Tile.Reach, threshold);
+                if (bytes > stopAbove) return bytes;
+            }
+        }
+
         return bytes;
     }
 

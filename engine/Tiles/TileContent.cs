@@ -6,47 +6,37 @@ using TopoTiles.Engine.Topology;
 
 namespace TopoTiles.Engine.Tiles;
 
+/// <summary>A feature's use of one of a tile's paths. A polygon's outline has the polygon on its left.</summary>
+/// <param name="Path">The path.</param>
+/// <param name="IsBackward">Whether the feature runs against it.</param>
+/// <param name="Step">For a line, how far along it this is. See <see cref="LineUse"/>.</param>
+internal readonly record struct PathUse(int Path, bool IsBackward, int Step = 0);
+
 /// <summary>
 /// What a tile's chunks hold at its threshold and within its reach, in tile units and not yet rounded. Features are
 /// numbered afresh, across the chunks.
 /// </summary>
 internal sealed class TileContent
 {
-    /// <summary>The tile with its buffer.</summary>
-    public static readonly Box Frame = new Box(0, 0, TileId.Extent, TileId.Extent).Grown(TileId.Buffer);
+    private const int NoPath = -1;
 
-    /// <summary>
-    /// A spot just inside the frame's first unit. It is on the line between two columns of pixels, so rounding never
-    /// carries a vertex across the ray to it.
-    /// </summary>
-    public static readonly Position Probe = new(Frame.MinX + 0.5, Frame.MinY);
-
-    private readonly TilePlan plan;
-    private readonly Box reach;
-    private readonly Position origin;
+    private readonly byte threshold;
     private readonly double scale;
     private readonly Dictionary<int, int> numbers = [];
     private readonly List<(int Feature, bool IsBackward)> outlined = [];
 
-    // Chunks overlap at their margins. No two edges of a map are the same, so its ends tell an edge.
-    private readonly HashSet<(Position, Position)>? seenEdges;
-    private readonly HashSet<(int Feature, Position)> seenPoints = [];
+    // The label and the last vertex of the path that is being added to.
+    private int openLabel = NoPath;
+    private int openEnd;
 
+    /// <summary><paramref name="chunks"/> are those of the plan's keys, in any order.</summary>
     public TileContent(TilePlan plan, IReadOnlyList<Chunk> chunks)
     {
-        (this.plan, reach, origin, scale) = (plan, plan.Tile.Reach, plan.Tile.Square.Min, 1 / TileId.UnitAt(plan.Tile.Z));
-        seenEdges = chunks.Count > 1 ? [] : null;
-        foreach (Chunk chunk in chunks)
-        {
-            foreach (ref readonly Chunk.Piece piece in chunk.Pieces.AsSpan())
-                if (reach.Meets(piece.Bounds) && chunk.Tags[piece.First] > plan.Threshold) AddEdges(chunk, piece);
-            EndPath();
-            foreach (ref readonly Chunk.Piece block in chunk.PointBlocks.AsSpan())
-                if (reach.Meets(block.Bounds)) AddPoints(chunk, block);
-        }
-
-        var probe = new Position(origin.X + (Probe.X / scale), origin.Y + (Probe.Y / scale));
-        if (chunks.FirstOrDefault(chunk => chunk.Key.Box.Contains(probe)) is { } around) FindCover(around, probe);
+        threshold = plan.Threshold;
+        scale = 1 / TileId.UnitAt(plan.Tile.Z);
+        Dictionary<ChunkKey, Chunk> byKey = chunks.ToDictionary(chunk => chunk.Key);
+        foreach (Sheet sheet in plan.Sheets)
+            AddSheet(sheet.Tile, [.. sheet.Keys.Select(key => byKey[key])]);
     }
 
     /// <summary>Each feature, with its place in the whole map.</summary>
@@ -54,112 +44,132 @@ internal sealed class TileContent
 
     public PathsBuilder Paths { get; } = new(1024);
 
-    /// <summary>The features that a path is an outline of. It runs backwards for those on its right.</summary>
-    public List<(int Path, int Feature, bool IsBackward)> Outlines { get; } = [];
+    /// <summary>In the order of the paths.</summary>
+    public List<(int Feature, PathUse Use)> Outlines { get; } = [];
 
-    public List<(int Path, int Feature, bool IsBackward)> Lines { get; } = [];
+    public List<(int Feature, PathUse Use)> Lines { get; } = [];
 
-    /// <summary>Rounded, and inside the frame.</summary>
+    /// <summary>Rounded, and inside the frame. A feature may have one place twice.</summary>
     public List<(int Feature, Position At)> Points { get; } = [];
 
     /// <summary>How often each feature winds around the probe. One that is missing does not.</summary>
     public Dictionary<int, int> Windings { get; } = [];
 
-    /// <summary>The label and the last vertex of the path that is being added to.</summary>
-    private (int Label, int Vertex)? Open { get; set; }
+    public void Wind(int feature, int turns) =>
+        CollectionsMarshal.GetValueRefOrAddDefault(Windings, feature, out _) += turns;
 
-    public void Wind(int feature, int turns) => CollectionsMarshal.GetValueRefOrAddDefault(Windings, feature, out _) += turns;
+    private void AddSheet(TileId tile, Chunk[] chunks)
+    {
+        Box reach = tile.Reach;
+        Position origin = tile.Square.Min;
+        EdgeOwners? owners = chunks.Length > 1 ? new EdgeOwners(tile) : null;
+        foreach (Chunk chunk in chunks)
+        {
+            var view = new View(chunk, reach, origin, chunk.Key.Cell.Square, owners);
+            foreach (ref readonly Chunk.Piece piece in chunk.Pieces.AsSpan())
+            {
+                if (reach.Meets(piece.Bounds) && chunk.Tags[piece.First] > threshold)
+                    AddEdges(view, piece);
+            }
 
-    private Position InTile(Position p) => new((p.X - origin.X) * scale, (p.Y - origin.Y) * scale);
+            EndPath();
+            foreach (ref readonly Chunk.Piece block in chunk.PointBlocks.AsSpan())
+            {
+                if (reach.Meets(block.Bounds))
+                    AddPoints(view, block);
+            }
+        }
+
+        var probe = new Position(origin.X + (TileFrame.Probe.X / scale), origin.Y + (TileFrame.Probe.Y / scale));
+        if (Array.Find(chunks, chunk => chunk.Key.Box.Contains(probe)) is not { } around)
+            return;
+        foreach ((int feature, int turns) in ChunkCover.WindingsAt(around, probe, threshold))
+        {
+            if (turns != 0)
+                Wind(Number(around, feature), turns);
+        }
+    }
+
+    private Position InTile(in View view, int vertex)
+    {
+        Position at = view.Chunk.Positions[vertex];
+        return new Position((at.X - view.Origin.X) * scale, (at.Y - view.Origin.Y) * scale);
+    }
 
     private int Number(Chunk chunk, int feature)
     {
         int index = chunk.Features[feature].Index;
         ref int number = ref CollectionsMarshal.GetValueRefOrAddDefault(numbers, index, out bool known);
-        if (known) return number;
-        Features.Add((index, chunk.Describe(feature)));
-        return number = Features.Count - 1;
+        if (!known)
+        {
+            number = Features.Count;
+            Features.Add((index, chunk.Describe(feature)));
+        }
+
+        return number;
     }
 
-    private void AddEdges(Chunk chunk, in Chunk.Piece piece)
+    private void AddEdges(in View view, in Chunk.Piece piece)
     {
-        Position[] at = chunk.Positions;
-        for (int from = piece.First, to = from + 1; to <= piece.Last; to++)
+        Chunk chunk = view.Chunk;
+        int from = piece.First;
+        for (int to = from + 1; to <= piece.Last; to++)
         {
-            if (chunk.Tags[to] <= plan.Threshold) continue;
-            if (reach.Meets(Box.Of(at[from], at[to])) && seenEdges?.Add((at[from], at[to])) != false)
+            if (chunk.Tags[to] <= threshold)
+                continue;
+            if (view.Takes(chunk.Positions[from], chunk.Positions[to]))
             {
-                if (Open != (chunk.Owners[from], from)) StartPath(chunk, from);
-                Paths.Add(InTile(at[to]));
-                Open = (chunk.Owners[from], to);
+                if (openLabel != chunk.Owners[from] || openEnd != from)
+                    StartPath(view, from);
+                Paths.Add(InTile(view, to));
+                openEnd = to;
             }
 
             from = to;
         }
     }
 
-    private void StartPath(Chunk chunk, int vertex)
+    private void StartPath(in View view, int vertex)
     {
         EndPath();
-        Paths.Add(InTile(chunk.Positions[vertex]));
-        int label = chunk.Owners[vertex];
-        chunk.FindOutlined(label, plan.Threshold, outlined);
-        foreach ((int feature, bool isBackward) in outlined) Outlines.Add((Paths.Count, Number(chunk, feature), isBackward));
-        foreach (LineUse line in chunk.Lines[label])
-            if (chunk.Features[line.Feature].LineTag > plan.Threshold) Lines.Add((Paths.Count, Number(chunk, line.Feature), line.IsBackward));
+        Chunk chunk = view.Chunk;
+        openLabel = chunk.Owners[vertex];
+        Paths.Add(InTile(view, vertex));
+
+        chunk.FindOutlined(openLabel, threshold, outlined);
+        foreach ((int feature, bool isBackward) in outlined)
+            Outlines.Add((Number(chunk, feature), new PathUse(Paths.Count, isBackward)));
+        foreach (LineUse line in chunk.Lines[openLabel])
+        {
+            if (chunk.Features[line.Feature].LineTag > threshold)
+                Lines.Add((Number(chunk, line.Feature), new PathUse(Paths.Count, line.IsBackward, line.Step)));
+        }
     }
 
     private void EndPath()
     {
-        if (Open is not null) Paths.EndPath();
-        Open = null;
+        if (openLabel != NoPath)
+            Paths.EndPath();
+        openLabel = NoPath;
     }
 
-    private void AddPoints(Chunk chunk, in Chunk.Piece block)
+    private void AddPoints(in View view, in Chunk.Piece block)
     {
+        Chunk chunk = view.Chunk;
         for (int point = block.First; point <= block.Last; point++)
         {
-            Position at = InTile(chunk.Positions[point]).Rounded();
-            if (chunk.Tags[point] <= plan.Threshold || !Frame.Contains(at)) continue;
-            int feature = Number(chunk, chunk.Owners[point]);
-            if (seenPoints.Add((feature, at))) Points.Add((feature, at));
+            if (chunk.Tags[point] <= threshold)
+                continue;
+            Position at = InTile(view, point).Rounded();
+            if (TileFrame.Box.Contains(at))
+                Points.Add((Number(chunk, chunk.Owners[point]), at));
         }
     }
 
-    /// <summary>
-    /// Walks from the chunk's anchor, whose face is known in the chunk's finest detail, to the probe. Then it allows for
-    /// the borders that filtering moves across the probe.
-    /// </summary>
-    private void FindCover(Chunk chunk, Position probe)
+    /// <summary>One chunk as the tile sees it, on the grid.</summary>
+    private readonly record struct View(Chunk Chunk, Box Reach, Position Origin, Box Square, EdgeOwners? Owners)
     {
-        Position[] at = chunk.Positions;
-        Position anchor = chunk.Key.Box.Min;
-        Box alongX = Box.Of(anchor, probe with { Y = anchor.Y }), alongY = Box.Of(probe with { Y = anchor.Y }, probe);
-        Dictionary<int, int> turns = new() { [chunk.AnchorFace] = 1 };
-        foreach (ref readonly Chunk.Piece piece in chunk.Pieces.AsSpan())
-        {
-            if (!alongX.Meets(piece.Bounds) && !alongY.Meets(piece.Bounds)) continue;
-            for (int edge = piece.First, kept = edge; edge < piece.Last; edge++)
-            {
-                Cross(edge, Ray.Crossing(at[edge], at[edge + 1], anchor, probe) - Ray.Crossing(at[edge], at[edge + 1], probe));
-                if (chunk.Tags[edge + 1] <= plan.Threshold) continue;
-                Cross(kept, Ray.Crossing(at[kept], at[edge + 1], probe));
-                kept = edge + 1;
-            }
-        }
-
-        Dictionary<int, int> windings = [];
-        foreach ((int face, int count) in turns)
-            foreach (int feature in chunk.CoverAt(face, plan.Threshold)) windings[feature] = windings.GetValueOrDefault(feature) + count;
-        foreach ((int feature, int count) in windings)
-            if (count != 0) Wind(Number(chunk, feature), count);
-
-        void Cross(int edge, int crossing)
-        {
-            if (crossing == 0) return;
-            (int left, int right) = chunk.Labels[chunk.Owners[edge]];
-            turns[left] = turns.GetValueOrDefault(left) + crossing;
-            turns[right] = turns.GetValueOrDefault(right) - crossing;
-        }
+        public bool Takes(Position from, Position to) =>
+            Reach.Meets(Box.Of(from, to)) && (Owners is null || Owners.Claim(Square, from, to));
     }
 }

@@ -10,62 +10,82 @@ namespace TopoTiles.Engine.Tiles;
 /// </summary>
 internal sealed class ValueTable
 {
-    private readonly Dictionary<Value, uint> indices = [];
-    private readonly List<(uint Key, Value Value)> entries = [];
+    private readonly Dictionary<Value, int> numbers = [];
+    private readonly List<Entry> entries = [];
 
-    /// <summary>The index that the value has until <see cref="MoveTo"/>.</summary>
-    public uint Add(uint key, in AttributeReader attribute)
+    /// <summary>Returns a number for the value, which <see cref="MoveTo"/> turns into its index.</summary>
+    public int Add(int key, in AttributeReader attribute)
     {
-        Value value = attribute.Kind switch
+        var value = Value.Of(attribute);
+        ref int number = ref CollectionsMarshal.GetValueRefOrAddDefault(numbers, value, out bool known);
+        if (!known)
         {
-            AttributeKind.Text or AttributeKind.Json => new(AttributeKind.Text, 0, attribute.Text),
-            AttributeKind.Integer => new(attribute.Kind, attribute.Integer, null),
-            AttributeKind.Unsigned => new(attribute.Kind, (long)attribute.Unsigned, null),
-            AttributeKind.Real => new(attribute.Kind, BitConverter.DoubleToInt64Bits(attribute.Real), null),
-            _ => new(attribute.Kind, 0, null),
-        };
-
-        ref uint index = ref CollectionsMarshal.GetValueRefOrAddDefault(indices, value, out bool known);
-        if (known) return index;
-        entries.Add((key, value));
-        return index = (uint)entries.Count - 1;
-    }
-
-    /// <summary>Gives the values to the layer, renumbers its features' tags to match, and empties the table.</summary>
-    public void MoveTo(Tile.Layer layer)
-    {
-        int[] counts = new int[layer.Keys.Count], order = [.. Enumerable.Range(0, entries.Count)];
-        foreach ((uint key, _) in entries) counts[key]++;
-        Array.Sort(order, (a, b) => entries[a].Key == entries[b].Key
-            ? entries[a].Value.CompareTo(entries[b].Value)
-            : (counts[entries[a].Key], entries[a].Key).CompareTo((counts[entries[b].Key], entries[b].Key)));
-
-        uint[] renumbered = new uint[order.Length];
-        foreach (int index in order)
-        {
-            renumbered[index] = (uint)layer.Values.Count;
-            layer.Values.Add(entries[index].Value.ToMessage());
+            number = entries.Count;
+            entries.Add(new Entry(key, value, number));
         }
 
-        foreach (Tile.Feature feature in layer.Features)
-            for (int i = 1; i < feature.Tags.Count; i += 2) feature.Tags[i] = renumbered[feature.Tags[i]];
-        indices.Clear();
-        entries.Clear();
+        return number;
     }
 
-    private readonly record struct Value(AttributeKind Kind, long Bits, string? Text)
+    /// <summary>Gives the values to a layer that has its keys, and empties the table. Returns each number's index.</summary>
+    public int[] MoveTo(Tile.Layer layer)
     {
-        public int CompareTo(Value other) =>
-            Kind != other.Kind ? Kind - other.Kind : Kind == AttributeKind.Text ? string.CompareOrdinal(Text, other.Text) : Bits.CompareTo(other.Bits);
+        int[] valuesOfKey = new int[layer.Keys.Count];
+        foreach (Entry entry in entries)
+            valuesOfKey[entry.Key]++;
+        entries.Sort(Compare);
 
-        public Tile.Value ToMessage() => Kind switch
+        int[] indices = new int[entries.Count];
+        foreach (Entry entry in entries)
         {
-            AttributeKind.Text => new Tile.Value { StringValue = Text },
-            AttributeKind.Integer when Bits < 0 => new Tile.Value { SintValue = Bits },
-            AttributeKind.Integer => new Tile.Value { IntValue = Bits },
-            AttributeKind.Unsigned => new Tile.Value { UintValue = (ulong)Bits },
-            AttributeKind.Real => new Tile.Value { DoubleValue = BitConverter.Int64BitsToDouble(Bits) },
-            _ => new Tile.Value { BoolValue = Kind == AttributeKind.True },
-        };
+            indices[entry.Number] = layer.Values.Count;
+            layer.Values.Add(entry.Value.ToMessage());
+        }
+
+        numbers.Clear();
+        entries.Clear();
+        return indices;
+
+        int Compare(Entry a, Entry b)
+        {
+            if (a.Key == b.Key)
+                return a.Value.CompareTo(b.Value);
+            int byCount = valuesOfKey[a.Key].CompareTo(valuesOfKey[b.Key]);
+            return byCount != 0 ? byCount : a.Key.CompareTo(b.Key);
+        }
+    }
+
+    /// <summary>A value, with the key that first had it.</summary>
+    private readonly record struct Entry(int Key, Value Value, int Number);
+
+    private readonly record struct Value(AttributeKind Kind, long Bits = 0, string? Text = null)
+    {
+        public static Value Of(in AttributeReader attribute) =>
+            attribute.Kind switch
+            {
+                AttributeKind.Text or AttributeKind.Json => new(AttributeKind.Text, Text: attribute.Text),
+                AttributeKind.Integer => new(attribute.Kind, attribute.Integer),
+                AttributeKind.Unsigned => new(attribute.Kind, (long)attribute.Unsigned),
+                AttributeKind.Real => new(attribute.Kind, BitConverter.DoubleToInt64Bits(attribute.Real)),
+                _ => new(attribute.Kind),
+            };
+
+        public int CompareTo(Value other)
+        {
+            if (Kind != other.Kind)
+                return Kind - other.Kind;
+            return Kind == AttributeKind.Text ? string.CompareOrdinal(Text, other.Text) : Bits.CompareTo(other.Bits);
+        }
+
+        public Tile.Value ToMessage() =>
+            Kind switch
+            {
+                AttributeKind.Text => new Tile.Value { StringValue = Text },
+                AttributeKind.Integer when Bits < 0 => new Tile.Value { SintValue = Bits },
+                AttributeKind.Integer => new Tile.Value { IntValue = Bits },
+                AttributeKind.Unsigned => new Tile.Value { UintValue = (ulong)Bits },
+                AttributeKind.Real => new Tile.Value { DoubleValue = BitConverter.Int64BitsToDouble(Bits) },
+                _ => new Tile.Value { BoolValue = Kind == AttributeKind.True },
+            };
     }
 }

@@ -3,18 +3,6 @@ using TopoTiles.Engine.Projecting;
 
 namespace TopoTiles.Engine.Topology;
 
-/// <summary>A line feature on an arc, and which way it runs.</summary>
-internal readonly record struct LineUse(int Code)
-{
-    public int Feature => Code >> 1;
-
-    public bool IsBackward => (Code & 1) != 0;
-
-    public static LineUse Of(int feature, bool backward) => new((2 * feature) + (backward ? 1 : 0));
-
-    public LineUse Reversed(bool reverse) => new(Code ^ (reverse ? 1 : 0));
-}
-
 /// <summary>
 /// All the layers of a map as one planar graph. Each arc knows its left and right face and the lines that run along it,
 /// and each face knows the features that cover it: none, one or several.
@@ -23,7 +11,7 @@ internal readonly record struct LineUse(int Code)
 /// <param name="Faces">The faces between the arcs that some ring runs along.</param>
 /// <param name="CoverOf">Each face's features, as a number in <paramref name="Covers"/>.</param>
 /// <param name="Covers">The distinct sets of features.</param>
-/// <param name="Lines">Each arc's lines, in order of feature and once each.</param>
+/// <param name="Lines">Each arc's lines, in order of feature and then of step.</param>
 /// <param name="Repaired">The number of features whose polygons were not valid.</param>
 internal sealed record MapTopology(ArcSet Graph, Faces Faces, int[] CoverOf, IdSets Covers, Lists<LineUse> Lines, int Repaired)
 {
@@ -40,10 +28,13 @@ internal sealed record MapTopology(ArcSet Graph, Faces Faces, int[] CoverOf, IdS
         Box[] bounds = [.. Enumerable.Repeat(Box.Empty, Faces.Count)];
         for (int arc = 0; arc < Graph.Count; arc++)
         {
-            int left = Faces.Left(HalfArc.Forward(arc)), right = Faces.Right(HalfArc.Forward(arc));
-            if (left == Faces.None) continue;
+            int left = Faces.Left(HalfArc.Forward(arc));
+            int right = Faces.Right(HalfArc.Forward(arc));
+            if (left == Faces.None)
+                continue;
             var box = Box.Of(Graph.Arcs[arc]);
-            (bounds[left], bounds[right]) = (bounds[left].With(box), bounds[right].With(box));
+            bounds[left] = bounds[left].With(box);
+            bounds[right] = bounds[right].With(box);
         }
 
         return bounds;
@@ -53,14 +44,19 @@ internal sealed record MapTopology(ArcSet Graph, Faces Faces, int[] CoverOf, IdS
     public static MapTopology Of(ArcSet graph, PathSource[] sources, Workers workers)
     {
         bool[] isBorder = new bool[graph.Count];
-        int[] lastLine = [.. Enumerable.Repeat(-1, graph.Count)];
         List<(int, LineUse)> lines = [];
+        int step = 0;
         for (int path = 0; path < sources.Length; path++)
         {
+            PathSource source = sources[path];
+            if (path > 0 && sources[path - 1].Feature != source.Feature)
+                step = 0;
             foreach (HalfArc half in graph.Routes[path])
             {
-                if (sources[path].IsRing) isBorder[half.Arc] = true;
-                else if (lastLine[half.Arc] != sources[path].Feature) lines.Add((half.Arc, LineUse.Of(lastLine[half.Arc] = sources[path].Feature, half.IsBackward)));
+                if (source.IsRing)
+                    isBorder[half.Arc] = true;
+                else
+                    lines.Add((half.Arc, new LineUse(source.Feature, half.IsBackward, step++)));
             }
         }
 

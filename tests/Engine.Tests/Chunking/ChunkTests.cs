@@ -39,12 +39,12 @@ public class ChunkTests
         for (int at = 0; at < chunk.Length; at++)
         {
             byte[] changed = [.. chunk];
-            changed[at] ^= 1;
+            changed[at] = at == 0 ? (byte)(Wrapping.Format - 1) : (byte)(chunk[at] ^ 1);
             Assert.Contains("damaged", Assert.Throws<InvalidDataException>(() => Chunk.Decode(changed)).Message);
             Assert.Contains("damaged", Assert.Throws<InvalidDataException>(() => Chunk.Decode(chunk.AsSpan(0, at))).Message);
         }
 
-        Assert.Contains("newer format", Assert.Throws<InvalidDataException>(() => Chunk.Decode([2, .. chunk[1..]])).Message);
+        Assert.Contains("newer format", Assert.Throws<InvalidDataException>(() => Chunk.Decode([Wrapping.Format + 1, .. chunk[1..]])).Message);
     }
 
     [Fact]

@@ -106,6 +106,7 @@ public class TileCutterTests
     public void A_band_has_the_width_that_its_author_meant(string wkt, double degrees)
     {
         Geometry band = Assert.Single(Cut(new TileSource(Maps.Of(wkt).Tiles()), 0, 0, 0).Features).Geometry;
+        band = band.Intersection(band.Factory.ToGeometry(new Envelope(0, 4096, 0, 4096)));
         Assert.Equal(degrees, band.Area / band.EnvelopeInternal.Height * 360 / 4096, tolerance: 0.3);
     }
 
@@ -130,7 +131,7 @@ public class TileCutterTests
 
         Dictionary<string, object> expected = new() { ["code"] = "01067", ["big"] = 9007199254740993, ["less"] = -3L, ["real"] = 0.1, ["no"] = false, ["empty"] = "", ["nested"] = """{"a":[1]}""", ["huge"] = huge };
         Assert.Equal(expected, Assert.Single(DecodedTile.Of(tile).Features).Attributes);
-        Assert.True(tile.AsSpan(0, 100).IndexOf("\b\0"u8) > 0, "The id 0 is not written.");
+        Assert.True(tile.AsSpan(^100).IndexOf("\b\0"u8) > 0, "The id 0 is not written.");
         Assert.Contains(set.Manifest.Warnings, warning => warning.Contains("attributes are so large"));
     }
 

@@ -6,7 +6,7 @@ namespace TopoTiles.Engine.Tests.Tiles;
 
 public class TileRounderTests
 {
-    private static readonly Box Frame = TileContent.Frame;
+    private static readonly Box Frame = TileFrame.Box;
 
     [Theory]
     [InlineData(3)]
