@@ -18,7 +18,7 @@ internal sealed record ReadOptions
     /// <summary>Keep no attributes at all, as for a file of control points.</summary>
     public bool SkipAttributes { get; init; }
 
-    /// <summary>Leave positions as the file has them, bit for bit, and do not take them to WGS 84.</summary>
+    /// <summary>Leave positions as the file has them, bit for bit and with heights, and not in WGS 84.</summary>
     public bool KeepCoordinates { get; init; }
 
     /// <summary>For a map that is to be written back: a lone layer keeps a name of its own, and ids stay whatever attributes are dropped.</summary>

@@ -25,7 +25,7 @@ internal sealed record SourceLayer(string Name, IReadOnlyList<string> Keys, IRea
 }
 
 /// <summary>One feature. A null or empty geometry has no parts.</summary>
-/// <param name="Id">Its own id if that is a non-negative integer, or else its position in its layer, from 1.</param>
+/// <param name="Id">Its own id if that is a non-negative integer, or else one that is unique in its layer.</param>
 /// <param name="HasOwnId">Whether <paramref name="Id"/> came from the file.</param>
 /// <param name="Type">The geometry's type in the file.</param>
 /// <param name="Parts">The points, lines and rings. Each shell is followed by its holes.</param>
@@ -38,7 +38,30 @@ internal readonly record struct SourceFeature(ulong Id, bool HasOwnId, GeometryT
 /// </summary>
 internal readonly record struct Part(PartKind Kind, ReadOnlyMemory<Position> Positions)
 {
+    /// <summary>Empty, or a height for each position, with NaN where one has none.</summary>
+    public ReadOnlyMemory<double> Heights { get; init; }
+
     public bool IsRing => Kind is PartKind.Shell or PartKind.Hole;
+
+    public bool HasHeights => !Heights.IsEmpty;
+
+    /// <summary>The height of a position, or NaN.</summary>
+    public double HeightAt(int index) => HasHeights ? Heights.Span[index] : double.NaN;
+
+    /// <summary>Whether two positions have the same height, or both have none.</summary>
+    public bool IsLevel(int index, int other) => HeightAt(index).Equals(HeightAt(other));
+
+    /// <summary>The part that is made of some of this one's positions, with their heights.</summary>
+    public Part Pick(List<int> indices)
+    {
+        ReadOnlySpan<Position> all = Positions.Span;
+        var positions = new Position[indices.Count];
+        for (int i = 0; i < positions.Length; i++) positions[i] = all[indices[i]];
+
+        double[] heights = HasHeights ? new double[indices.Count] : [];
+        for (int i = 0; i < heights.Length; i++) heights[i] = HeightAt(indices[i]);
+        return new(Kind, positions) { Heights = heights };
+    }
 }
 
 internal enum PartKind : byte { Points, Line, Shell, Hole }

@@ -7,9 +7,11 @@ namespace TopoTiles.Engine.Reading.Binary;
 /// <summary>Reads FlatGeobuf 3 from start to end: the header, past the index, and then a feature at a time.</summary>
 internal sealed class FlatGeobufReader(RecordStream file, LayerBuilder layer)
 {
-    private const int HeaderType = 2, HeaderHasZ = 3, HeaderColumns = 7, HeaderCount = 8, HeaderNodeSize = 9, HeaderCrs = 10;
+    private const int HeaderType = 2, HeaderColumns = 7, HeaderCount = 8, HeaderNodeSize = 9, HeaderCrs = 10;
     private const int CrsAuthority = 0, CrsCode = 1, CrsWkt = 4, ColumnName = 0, ColumnKind = 1;
-    private const int FeatureGeometry = 0, FeatureProperties = 1, FeatureColumns = 2, GeometryEnds = 0, GeometryXy = 1, GeometryKind = 6, GeometryParts = 7;
+    private const int FeatureGeometry = 0, FeatureProperties = 1, FeatureColumns = 2;
+    private const int GeometryEnds = 0, GeometryXy = 1, GeometryZ = 2, GeometryM = 3;
+    private const int GeometryKind = 6, GeometryParts = 7;
     private const int IndexNodeBytes = 40, UsualNodeSize = 16;
 
     private readonly BatchBuilder into = layer.Current;
@@ -67,7 +69,6 @@ internal sealed class FlatGeobufReader(RecordStream file, LayerBuilder layer)
     private long ReadHeader(FlatTable header, ReadLimits limits)
     {
         shape = (Shape)header.Byte(HeaderType);
-        into.SawHeights = header.Byte(HeaderHasZ) != 0;
         columns = ReadColumns(header, HeaderColumns, into.Keys.Column);
         if (header.Has(HeaderCrs))
         {
@@ -142,7 +143,7 @@ internal sealed class FlatGeobufReader(RecordStream file, LayerBuilder layer)
         }
         else
         {
-            ReadParts(new(geometry.Vector(GeometryXy, sizeof(double))), new(geometry.Vector(GeometryEnds, sizeof(uint))), kind);
+            ReadParts(geometry, kind);
         }
 
         return kind switch
@@ -158,14 +159,24 @@ internal sealed class FlatGeobufReader(RecordStream file, LayerBuilder layer)
         };
     }
 
-    private void ReadParts(FieldReader xy, FieldReader ends, Shape kind)
+    private void ReadParts(FlatTable geometry, Shape kind)
     {
-        Spend(xy.Rest.Length + ends.Rest.Length);
+        var xy = new FieldReader(geometry.Vector(GeometryXy, sizeof(double)));
+        var ends = new FieldReader(geometry.Vector(GeometryEnds, sizeof(uint)));
+        var heights = new FieldReader(into.KeepsHeights ? geometry.Vector(GeometryZ, sizeof(double)) : default);
+        var measures = new FieldReader(into.KeepsHeights ? geometry.Vector(GeometryM, sizeof(double)) : default);
+        Spend((long)xy.Rest.Length + ends.Rest.Length + heights.Rest.Length + measures.Rest.Length);
+        while (!measures.Rest.IsEmpty) into.DropMeasure(measures.Double());
         if (kind is Shape.Unknown or Shape.GeometryCollection && !xy.Rest.IsEmpty) throw new BadRecordException("its geometry has no type, so the file is damaged");
         bool hasShell = false;
         for (long read = 0, total = xy.Rest.Length / FieldReader.PositionSize; read < total;)
         {
-            for (long end = ends.Rest.IsEmpty ? total : ends.UInt32(); read < end; read++) into.Add(xy.Position());
+            for (long end = ends.Rest.IsEmpty ? total : ends.UInt32(); read < end; read++)
+            {
+                into.Add(xy.Position());
+                if (!heights.Rest.IsEmpty) into.SetHeight(heights.Double());
+            }
+
             if (kind is Shape.Polygon or Shape.MultiPolygon) into.EndRing(ref hasShell);
             else into.EndPart(kind is Shape.Point or Shape.MultiPoint ? PartKind.Points : PartKind.Line);
         }

@@ -12,6 +12,9 @@ internal sealed class GeoPackageReader(SqliteConnection database, MapBuilder map
 {
     private const int StepsPerCheck = 10_000, StepsPerByte = 100, Interrupted = 9;
 
+    /// <summary>SQLite's code for a statement that it cannot run, in a file that is sound.</summary>
+    private const int CannotRun = 1;
+
     public static void Read(Input input, string name, MapBuilder map)
     {
         using FileStream? copy = input.Seekable is FileStream onDisk && File.Exists(onDisk.Name) ? null : TemporaryCopy.Of(input, map);
@@ -77,35 +80,134 @@ internal sealed class GeoPackageReader(SqliteConnection database, MapBuilder map
         if (rasters.Length > 0) map.Warn($"These rasters in the GeoPackage were passed over: {Excerpt.OfEach(rasters)}.");
         map.Limits.Layers.Check(layers.Count);
 
+        List<string> faults = [];
         foreach (string[] row in layers)
         {
             LayerBuilder layer = map.AddLayer(layers.Count == 1 ? name : row[0]);
             layer.Declare(ReadSystem(row[2]));
-            ReadTable(row[0], row[1], layer);
+            if (TryReadTable(row[0], row[1], layer) is not { } fault) continue;
+            map.Layers.Remove(layer);
+            faults.Add(fault);
         }
+
+        if (faults.Count == layers.Count) throw new MapException($"{faults[0]} Export the layer again, as a table.");
+        foreach (string fault in faults) map.Warn($"{fault} The layer was passed over.");
+        WarnOfUnlisted(layers.Select(row => row[0]));
+    }
+
+    private void WarnOfUnlisted(IEnumerable<string> listed)
+    {
+        long most = map.Limits.Layers.Most;
+        string sql = $"SELECT table_name FROM gpkg_contents WHERE data_type = 'features' LIMIT {most}";
+        string[] unlisted = [.. Query(sql).Select(row => row[0]).Except(listed, StringComparer.OrdinalIgnoreCase)];
+        if (unlisted.Length == 0) return;
+        map.Warn($"These layers have no column of geometries, and were passed over: {Excerpt.OfEach(unlisted)}.");
     }
 
     private string? ReadSystem(string id)
     {
         if (id is "0" or "-1") return null;
-        if (Query("SELECT organization, organization_coordsys_id, definition, * FROM gpkg_spatial_ref_sys WHERE srs_id = CAST($1 AS INTEGER) LIMIT 1", id) is not [string[] row]) return $"EPSG:{id}";
 
-        // A system that WKT 1 cannot express is in a further column, as WKT 2. GDAL has a name of its own for "not known".
-        string wkt = row[2].Contains('[') ? row[2] : row[^1];
-        return wkt.Contains("[\"Undefined", StringComparison.Ordinal) ? null : SystemCode.Declared(row[0], long.TryParse(row[1], out long code) ? code : 0, wkt);
+        // A system that WKT 1 cannot express is in a column that an extension adds, as WKT 2.
+        List<string[]> added =
+            Query("SELECT name FROM pragma_table_info('gpkg_spatial_ref_sys') WHERE name LIKE 'definition_12%'");
+        string sql = $"""
+            SELECT organization, organization_coordsys_id, definition, {(added.Count > 0 ? Quoted(added[0][0]) : "''")}
+            FROM gpkg_spatial_ref_sys WHERE srs_id = CAST($1 AS INTEGER) LIMIT 1
+            """;
+        if (Query(sql, id) is not [[string authority, string number, string wkt1, string wkt2]]) return $"EPSG:{id}";
+
+        // GDAL has a name of its own for "not known".
+        string wkt = wkt1.Contains('[') ? wkt1 : wkt2;
+        if (wkt.Contains("[\"Undefined", StringComparison.Ordinal)) return null;
+        return SystemCode.Declared(authority, long.TryParse(number, out long code) ? code : 0, wkt);
     }
 
-    private void ReadTable(string table, string geometryColumn, LayerBuilder layer)
+    /// <summary>
+    /// Returns null, or else why this one table cannot be read: it may have been dropped, hold geometries of
+    /// another form, or be a view that calls a function of the program that made it. Damage to the file is thrown.
+    /// </summary>
+    private string? TryReadTable(string table, string geometryColumn, LayerBuilder layer)
     {
-        List<string[]> columns = Query("SELECT name, upper(type), pk FROM pragma_table_info($1)", table);
-        int geometry = columns.FindIndex(column => column[0].Equals(geometryColumn, StringComparison.OrdinalIgnoreCase));
-        int id = columns.Count(column => column[2] != "0") == 1 ? columns.FindIndex(column => column is [_, "INTEGER", "1"]) : -1;
-        if (geometry < 0) throw new MapException($"The GeoPackage is damaged: it lists the table {Excerpt.Of(table)} with the column {Excerpt.Of(geometryColumn)}, and has no such column. Export it again.");
+        string unreadable = $"The layer {Excerpt.Of(table)} of the GeoPackage cannot be read";
+        try
+        {
+            List<Column> columns = ColumnsOf(table);
+            if (columns.Count == 0) return $"{unreadable}: the file lists it, but has no such table.";
+            int geometry = columns.FindIndex(column => column.IsNamed(geometryColumn));
+            if (geometry < 0) return $"{unreadable}: it has no column {Excerpt.Of(geometryColumn)} of geometries.";
+            return ReadRows(table, columns, geometry, layer);
+        }
+        catch (SqliteException error) when (error.SqliteErrorCode == CannotRun)
+        {
+            return $"{unreadable}: SQLite says {Cause(error)}.";
+        }
+    }
+
+    /// <summary>SQLite's own words, without the "SQLite Error 1:" that the driver puts before them.</summary>
+    private static string Cause(SqliteException error) =>
+        Excerpt.Of(error.Message.Split(": ", 2)[^1].TrimEnd('.').Trim('\''));
+
+    /// <summary>The columns that can be read, with those that are generated from others.</summary>
+    private List<Column> ColumnsOf(string table)
+    {
+        // "hidden" is 0 for a plain column, 1 for the inner workings of a virtual table, and more if it is generated.
+        const string Sql = "SELECT name, upper(type), pk, hidden FROM pragma_table_xinfo($1) WHERE hidden <> 1";
+        return
+        [
+            .. Query(Sql, table)
+                .Where(row => row[3] == "0" || CanGenerate(table, row[0]))
+                .Select(row => new Column(row[0], row[1], IsKey: row[2] != "0")),
+        ];
+    }
+
+    private bool CanGenerate(string table, string column)
+    {
+        try
+        {
+            Query($"SELECT count({Quoted(column)}) FROM {Quoted(table)}");
+            return true;
+        }
+        catch (SqliteException error) when (error.SqliteErrorCode == CannotRun)
+        {
+            map.Warn($"The column {Excerpt.Of(column)} of the layer {Excerpt.Of(table)} cannot be computed, and was "
+                + $"passed over: SQLite says {Cause(error)}.");
+            return false;
+        }
+    }
+
+    /// <summary>
+    /// The column of ids, or -1. A view has no primary key, and the standard has its first column stand for one.
+    /// That cannot be so if it repeats a value, and then it stays an attribute.
+    /// </summary>
+    private int IdColumn(string table, List<Column> columns)
+    {
+        if (Query("SELECT 1 FROM sqlite_master WHERE type = 'view' AND name = $1 COLLATE NOCASE", table).Count == 0)
+        {
+            bool hasOneKey = columns.Count(column => column.IsKey) == 1;
+            return hasOneKey ? columns.FindIndex(column => column is { IsKey: true, Type: "INTEGER" }) : -1;
+        }
+
+        // A computed column has no type, so GDAL's names for an id count too.
+        int named = columns.FindIndex(column => column.IsNamed("fid") || column.IsNamed("ogc_fid"));
+        int id = columns[0].Type == "INTEGER" ? 0 : named;
+        if (id < 0) return -1;
+        string name = Quoted(columns[id].Name);
+        string integers = $"count(DISTINCT CASE typeof({name}) WHEN 'integer' THEN {name} END)";
+        return Query($"SELECT count(*) = {integers} FROM {Quoted(table)}") is [["1"]] ? id : -1;
+    }
+
+    /// <summary>Returns null, or else what is wrong with a geometry.</summary>
+    private string? ReadRows(string table, List<Column> columns, int geometry, LayerBuilder layer)
+    {
+        int id = IdColumn(table, columns);
         BatchBuilder into = layer.Current;
-        int[] keys = [.. columns.Select((column, index) => index == geometry || index == id ? KeyTable.Dropped : into.Keys.Column(column[0]))];
+        int[] keys = [.. columns.Select((column, index) =>
+            index == geometry || index == id ? KeyTable.Dropped : into.Keys.Column(column.Name))];
 
         using SqliteCommand command = database.CreateCommand();
-        command.CommandText = $"SELECT {string.Join(", ", columns.Select(column => Quoted(column[0])))} FROM {Quoted(table)}";
+        string names = string.Join(", ", columns.Select(column => Quoted(column.Name)));
+        command.CommandText = $"SELECT {names} FROM {Quoted(table)}";
         using SqliteDataReader reader = command.ExecuteReader();
 
         // Values are taken from the statement itself, as spans, where the data reader would make an object of each.
@@ -114,7 +216,8 @@ internal sealed class GeoPackageReader(SqliteConnection database, MapBuilder map
             sqlite3_stmt row = reader.Handle!;
             for (int column = 0; column < keys.Length; column++)
             {
-                if (keys[column] != KeyTable.Dropped) ReadValue(row, column, keys[column], columns[column][1] == "BOOLEAN", into);
+                if (keys[column] != KeyTable.Dropped)
+                    ReadValue(row, column, keys[column], columns[column].Type == "BOOLEAN", into);
             }
 
             long? own = id >= 0 && raw.sqlite3_column_type(row, id) == raw.SQLITE_INTEGER ? raw.sqlite3_column_int64(row, id) : null;
@@ -126,9 +229,11 @@ internal sealed class GeoPackageReader(SqliteConnection database, MapBuilder map
             }
             catch (BadRecordException bad)
             {
-                throw new MapException($"Feature {feature} of the table {Excerpt.Of(table)} cannot be read: {bad.Message}.", bad);
+                return $"Feature {feature} of the table {Excerpt.Of(table)} cannot be read: {bad.Message}.";
             }
         }
+
+        return null;
     }
 
     private static void ReadValue(sqlite3_stmt row, int column, int key, bool isBoolean, BatchBuilder into)
@@ -154,5 +259,10 @@ internal sealed class GeoPackageReader(SqliteConnection database, MapBuilder map
         var rows = new List<string[]>();
         while (reader.Read()) rows.Add([.. Enumerable.Range(0, reader.FieldCount).Select(column => reader.IsDBNull(column) ? "" : reader.GetString(column))]);
         return rows;
+    }
+
+    private sealed record Column(string Name, string Type, bool IsKey)
+    {
+        public bool IsNamed(string name) => Name.Equals(name, StringComparison.OrdinalIgnoreCase);
     }
 }

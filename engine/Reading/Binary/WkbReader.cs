@@ -9,7 +9,7 @@ internal ref struct WkbReader(ReadOnlySpan<byte> bytes, BatchBuilder into)
     private const uint HasZ = 0x8000_0000, HasM = 0x4000_0000, HasSrid = 0x2000_0000;
 
     private FieldReader fields = new(bytes);
-    private int extraBytes;
+    private bool hasHeights, hasMeasures;
 
     private enum Kind
     {
@@ -75,8 +75,8 @@ internal ref struct WkbReader(ReadOnlySpan<byte> bytes, BatchBuilder into)
         var kind = (Kind)(number % 1000);
         if (order > 1 || dimensions > 3 || !Enum.IsDefined(kind)) throw new BadRecordException($"{number} is not a type of geometry, so the file is damaged");
         if ((word & HasSrid) != 0) Srid = fields.UInt32();
-        extraBytes = sizeof(double) * (((word & HasZ) != 0 || dimensions is 1 or 3 ? 1 : 0) + ((word & HasM) != 0 || dimensions is 2 or 3 ? 1 : 0));
-        into.SawHeights |= extraBytes > 0;
+        hasHeights = (word & HasZ) != 0 || dimensions is 1 or 3;
+        hasMeasures = (word & HasM) != 0 || dimensions is 2 or 3;
         return kind;
     }
 
@@ -84,8 +84,10 @@ internal ref struct WkbReader(ReadOnlySpan<byte> bytes, BatchBuilder into)
     private void ReadPoint()
     {
         Position place = fields.Pair();
-        fields.Take(extraBytes);
-        if (!double.IsNaN(place.X) || !double.IsNaN(place.Y)) into.Add(FieldReader.Finite(place));
+        double height = ReadHeight();
+        if (double.IsNaN(place.X) && double.IsNaN(place.Y)) return;
+        into.Add(FieldReader.Finite(place));
+        into.SetHeight(height);
     }
 
     private void ReadCurve(Kind kind)
@@ -100,25 +102,40 @@ internal ref struct WkbReader(ReadOnlySpan<byte> bytes, BatchBuilder into)
         if (kind is not (Kind.LineString or Kind.CircularString) || (kind == Kind.CircularString && count % 2 == 0 && count > 0))
             throw new BadRecordException("a curve is not made of lines and arcs");
         if (count == 0) return;
-        Position last = ReadPosition();
-        if (!continues) into.Add(last);
-        for (uint read = 1; read < count; read++, into.Add(last))
+        Position last = fields.Position();
+        double lastHeight = ReadHeight();
+        if (!continues)
         {
-            Position next = ReadPosition();
+            into.Add(last);
+            into.SetHeight(lastHeight);
+        }
+
+        for (uint read = 1; read < count; read++)
+        {
+            Position next = fields.Position();
+            double height = ReadHeight();
             if (kind == Kind.CircularString)
             {
-                CircularArc.AddBetween(last, next, next = ReadPosition(), into);
+                Position middle = next;
+                double middleHeight = height;
+                next = fields.Position();
+                height = ReadHeight();
+                CircularArc.AddBetween(last, middle, next, new(lastHeight, middleHeight, height), into);
                 read++;
             }
 
+            into.Add(next);
+            into.SetHeight(height);
             last = next;
+            lastHeight = height;
         }
     }
 
-    private Position ReadPosition()
+    /// <summary>Reads what follows an x and a y, and returns the height, or NaN.</summary>
+    private double ReadHeight()
     {
-        Position place = fields.Position();
-        fields.Take(extraBytes);
-        return place;
+        double height = hasHeights ? fields.Double() : double.NaN;
+        if (hasMeasures) into.DropMeasure(fields.Double());
+        return height;
     }
 }

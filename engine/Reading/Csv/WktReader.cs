@@ -14,6 +14,9 @@ internal ref struct WktReader
     private readonly BatchBuilder into;
     private ReadOnlySpan<byte> rest;
 
+    /// <summary>Whether a third number is a measure. A collection's members need not say so again.</summary>
+    private bool hasOnlyMeasures;
+
     private WktReader(ReadOnlySpan<byte> text, BatchBuilder into)
     {
         this.into = into;
@@ -58,9 +61,12 @@ internal ref struct WktReader
             if (--type == GeometryType.None) throw Expected("a point, line or polygon with no curves");
         }
 
-        TakeWord("Z");
-        TakeWord("M");
+        bool inherited = hasOnlyMeasures;
+        bool hasHeights = TakeWord("Z");
+        bool hasMeasures = TakeWord("M");
+        hasOnlyMeasures = !hasHeights && (hasMeasures || inherited);
         ReadBody(type, depth);
+        hasOnlyMeasures = inherited;
         if (type is GeometryType.Point or GeometryType.MultiPoint) into.EndPart(PartKind.Points);
         return type;
     }
@@ -97,8 +103,9 @@ internal ref struct WktReader
         into.Add(Number(), Number());
         for (int extra = 0; extra < 2 && rest.TrimStart(Space) is [not ((byte)',' or (byte)')'), ..]; extra++)
         {
-            if (!TakeWord("NaN")) Number();
-            into.SawHeights = true;
+            double value = TakeWord("NaN") ? double.NaN : Number();
+            if (extra == 0 && !hasOnlyMeasures) into.SetHeight(value);
+            else into.DropMeasure(value);
         }
     }
 

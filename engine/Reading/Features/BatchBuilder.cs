@@ -17,6 +17,9 @@ internal sealed class BatchBuilder(ReadOptions options)
     private readonly List<FeatureEntry> entries = [];
     private readonly AttributeWriter attributes = new();
     private readonly List<long> lastUserOfKey = [];
+
+    /// <summary>By position, as far as the last that has a height.</summary>
+    private readonly List<double> heights = [];
     private Position[] positions = new Position[256];
     private int positionCount, partStart;
     private long featureNumber = 1;
@@ -26,8 +29,11 @@ internal sealed class BatchBuilder(ReadOptions options)
 
     public Utf8Repair Repair { get; } = new();
 
-    /// <summary>Whether a position had a height, which is not kept.</summary>
-    public bool SawHeights { get; set; }
+    /// <summary>Tiles and control points have no heights, and then a reader need not look for them.</summary>
+    public bool KeepsHeights { get; } = options.KeepCoordinates && !options.SkipAttributes;
+
+    /// <summary>Whether a position had a measure, or some other number after its height, which is not kept.</summary>
+    public bool SawHeights { get; private set; }
 
     /// <summary>The coordinate systems that features or geometries declared for themselves.</summary>
     public List<string> Systems { get; } = [];
@@ -47,6 +53,27 @@ internal sealed class BatchBuilder(ReadOptions options)
     }
 
     public void Add(Position place) => Add(place.X, place.Y);
+
+    /// <summary>Gives a height to the position just added. One that is not finite is none.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void SetHeight(double height)
+    {
+        if (!KeepsHeights || !double.IsFinite(height)) return;
+        PadHeights(positionCount - 1);
+        heights.Add(height);
+    }
+
+    /// <summary>Notes a measure that is passed over. One that is not finite is none.</summary>
+    public void DropMeasure(double measure) => SawHeights |= double.IsFinite(measure);
+
+    /// <summary>Forgets the positions and parts of the feature that is being read. Its attributes stay.</summary>
+    public void DropGeometry()
+    {
+        CollectionsMarshal.SetCount(parts, entries.Count == 0 ? 0 : entries[^1].PartsEnd);
+        partStart = parts.Count == 0 ? 0 : parts[^1].PositionsEnd;
+        positionCount = partStart;
+        CollectionsMarshal.SetCount(heights, Math.Min(heights.Count, positionCount));
+    }
 
     /// <summary>Makes a part of the positions added since the last one. With none there is no part, and the answer is false.</summary>
     public bool EndPart(PartKind kind)
@@ -115,6 +142,13 @@ internal sealed class BatchBuilder(ReadOptions options)
         Position[] exact = GC.AllocateUninitializedArray<Position>(positionCount);
         positions.AsSpan(0, positionCount).CopyTo(exact);
         FeatureBatch batch = isBarePoints ? new(exact, [], [], []) : new(exact, [.. parts], [.. entries], attributes.Finish());
+        if (heights.Count > 0)
+        {
+            PadHeights(positionCount);
+            batch = batch with { Heights = [.. heights] };
+            heights.Clear();
+        }
+
         parts.Clear();
         entries.Clear();
         (positionCount, partStart, isBarePoints, HasRepeatedKeys) = (0, 0, true, false);
@@ -129,6 +163,11 @@ internal sealed class BatchBuilder(ReadOptions options)
         HasRepeatedKeys |= lastUser == featureNumber;
         lastUser = featureNumber;
         return true;
+    }
+
+    private void PadHeights(int count)
+    {
+        while (heights.Count < count) heights.Add(double.NaN);
     }
 
     private void Grow()

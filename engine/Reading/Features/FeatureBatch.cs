@@ -14,23 +14,29 @@ internal readonly record struct PartEntry(PartKind Kind, int PositionsEnd);
 /// </summary>
 internal sealed record FeatureBatch(Position[] Positions, PartEntry[] Parts, FeatureEntry[] Entries, byte[] Attributes)
 {
+    /// <inheritdoc cref="Part.Heights"/>
+    public double[] Heights { get; init; } = [];
+
     public bool IsBarePoints => Entries.Length == 0;
 
     public int Count => IsBarePoints ? Positions.Length : Entries.Length;
 
-    /// <summary>The feature at <paramref name="index"/>, where <paramref name="first"/> features of the layer precede this batch.</summary>
-    public SourceFeature Feature(int index, int first)
+    /// <summary>The feature at an index. It takes <paramref name="spareId"/> if it has no id of its own.</summary>
+    public SourceFeature Feature(int index, ulong spareId)
     {
-        ulong ordinal = (ulong)first + (ulong)index + 1;
-        if (IsBarePoints) return new(ordinal, false, GeometryType.Point, [new(PartKind.Points, Positions.AsMemory(index, 1))], default);
+        if (IsBarePoints)
+            return new(spareId, false, GeometryType.Point, [Slice(PartKind.Points, index, index + 1)], default);
 
         FeatureEntry entry = Entries[index], before = index == 0 ? default : Entries[index - 1];
         Part[] parts = entry.PartsEnd == before.PartsEnd ? [] : new Part[entry.PartsEnd - before.PartsEnd];
-        for (int i = 0; i < parts.Length; i++) parts[i] = new(Parts[before.PartsEnd + i].Kind, PositionsOf(before.PartsEnd + i));
-        return new(entry.HasOwnId ? entry.Id : ordinal, entry.HasOwnId, entry.Type, parts, Attributes.AsMemory(before.AttributesEnd..entry.AttributesEnd));
+        for (int i = 0; i < parts.Length; i++) parts[i] = PartAt(before.PartsEnd + i);
+        ReadOnlyMemory<byte> attributes = Attributes.AsMemory(before.AttributesEnd..entry.AttributesEnd);
+        return new(entry.HasOwnId ? entry.Id : spareId, entry.HasOwnId, entry.Type, parts, attributes);
     }
 
-    public Memory<Position> PositionsOf(int part) => Positions.AsMemory((part == 0 ? 0 : Parts[part - 1].PositionsEnd)..Parts[part].PositionsEnd);
+    public Part PartAt(int part) => Slice(Parts[part].Kind, StartOf(part), Parts[part].PositionsEnd);
+
+    public Memory<Position> PositionsOf(int part) => Positions.AsMemory(StartOf(part)..Parts[part].PositionsEnd);
 
     /// <summary>Has each feature's attributes written anew. This batch is used up.</summary>
     public FeatureBatch Rewrite(Action<ReadOnlySpan<byte>, AttributeWriter> rewrite)
@@ -53,5 +59,14 @@ internal sealed record FeatureBatch(Position[] Positions, PartEntry[] Parts, Fea
         if (IsBarePoints) return position;
         int part = Array.FindIndex(Parts, candidate => candidate.PositionsEnd > position);
         return Array.FindIndex(Entries, entry => entry.PartsEnd > part);
+    }
+
+    private int StartOf(int part) => part == 0 ? 0 : Parts[part - 1].PositionsEnd;
+
+    private Part Slice(PartKind kind, int start, int end)
+    {
+        var part = new Part(kind, Positions.AsMemory(start..end));
+        bool hasHeights = Heights.Length > 0 && Heights.AsSpan(start..end).ContainsAnyExcept(double.NaN);
+        return hasHeights ? part with { Heights = Heights.AsMemory(start..end) } : part;
     }
 }

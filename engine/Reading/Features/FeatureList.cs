@@ -6,11 +6,13 @@ namespace TopoTiles.Engine.Reading.Features;
 internal sealed class FeatureList : IReadOnlyList<SourceFeature>
 {
     private readonly int[] firsts;
+    private readonly SpareIds spareIds;
 
     /// <param name="batches">In file order. None is empty.</param>
     public FeatureList(IReadOnlyList<FeatureBatch> batches)
     {
         Batches = batches;
+        spareIds = new(batches);
         firsts = new int[batches.Count];
         for (int i = 0; i < firsts.Length; i++)
         {
@@ -31,7 +33,7 @@ internal sealed class FeatureList : IReadOnlyList<SourceFeature>
             ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)index, (uint)Count, nameof(index));
             int batch = Array.BinarySearch(firsts, index);
             if (batch < 0) batch = ~batch - 1;
-            return Batches[batch].Feature(index - firsts[batch], firsts[batch]);
+            return Batches[batch].Feature(index - firsts[batch], spareIds.For(index));
         }
     }
 
@@ -40,7 +42,7 @@ internal sealed class FeatureList : IReadOnlyList<SourceFeature>
         for (int batch = 0; batch < firsts.Length; batch++)
         {
             FeatureBatch features = Batches[batch];
-            for (int i = 0; i < features.Count; i++) yield return features.Feature(i, firsts[batch]);
+            for (int i = 0; i < features.Count; i++) yield return features.Feature(i, spareIds.For(firsts[batch] + i));
         }
     }
 

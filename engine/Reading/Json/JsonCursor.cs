@@ -138,7 +138,8 @@ internal ref struct JsonCursor(ReadOnlySpan<byte> text, TextPlace origin, Utf8Re
     /// <summary>Passes a value that will be read later, without checking it.</summary>
     public void Jump()
     {
-        int length = Peek() == '[' ? JsonText.LengthOfValue(text[Offset..]) : JsonText.Unfinished;
+        bool isNested = Peek() is (byte)'[' or (byte)'{';
+        int length = isNested ? JsonText.LengthOfValue(text[Offset..]) : JsonText.Unfinished;
         if (length == JsonText.Unfinished) Skip();
         else Offset += length;
     }

@@ -16,6 +16,9 @@ internal static class JsonFeatures
     /// <summary>The place of "FeatureCollection" in <see cref="TypeNames"/>. "Feature" has that of <see cref="GeometryType.None"/>.</summary>
     private const GeometryType Collection = GeometryType.GeometryCollection + 1;
 
+    /// <summary>What a member's name stands for. Those from <see cref="Coordinates"/> on hold a shape.</summary>
+    private enum Member { Foreign, Esri, Type, Properties, Id, Geometry, Crs, Coordinates, Arcs, Geometries, Features }
+
     /// <summary>Reads a feature, a bare geometry as a feature, or a whole collection.</summary>
     public static void ReadGeoJson(ref JsonCursor json, BatchBuilder into)
     {
@@ -41,67 +44,100 @@ internal static class JsonFeatures
         into.EndFeature(GeometryType.LineString);
     }
 
-    private static GeometryType ReadObject(ref JsonCursor json, BatchBuilder into, bool isTopology, bool isFeature, out ulong? id)
+    private static GeometryType ReadObject(
+        ref JsonCursor json, BatchBuilder into, bool isTopology, bool isFeature, out ulong? id)
     {
         id = null;
         json.Peek();
-        int start = json.Offset, shapeAt = 0;
+        int start = json.Offset;
         GeometryType? declared = null, inner = null;
-        bool hasShape = false, hasAttributes = false;
+        bool isFirst = true, hasShape = false, looksEsri = false;
         for (bool more = json.Open('{', isFeature ? "a feature" : "a geometry"); more; more = json.Next('}'))
         {
-            ReadOnlySpan<byte> name = json.Name();
-            if (name.SequenceEqual("type"u8) && declared is null)
+            // The type tells the format's members from foreign ones, so it is found before any other is read.
+            Member member = MemberOf(json.Name());
+            if (isFirst && member != Member.Type) declared = TypeAhead(json, isTopology, isFeature);
+            switch (member)
             {
-                declared = ReadType(ref json, isTopology, isFeature);
+                case Member.Type when isFirst:
+                    declared = ReadType(ref json, isTopology, isFeature);
+                    break;
+                case Member.Properties when isFeature && declared != Collection:
+                    JsonAttributes.ReadProperties(ref json, into);
+                    break;
+                case Member.Id when isFeature && declared != Collection:
+                    id = JsonAttributes.ReadId(ref json, into);
+                    break;
+                case Member.Geometry when isFeature && !isTopology && declared is null or GeometryType.None:
+                    if (inner is not null) throw json.Error("the feature has two geometries");
+                    inner = json.TakeNull() ? GeometryType.None : ReadObject(ref json, into, isTopology, false, out _);
+                    break;
+                case Member.Crs:
+                    ReadCrs(ref json, into);
+                    break;
+                case var _ when declared > GeometryType.None && member == ShapeMember(declared.Value, isTopology):
+                    if (hasShape) json.Skip();
+                    else ReadShape(ref json, into, declared.Value, isTopology);
+                    hasShape = true;
+                    break;
+                default:
+                    looksEsri |= member == Member.Esri;
+                    hasShape |= declared is null && member >= Member.Coordinates;
+                    json.Skip();
+                    break;
             }
-            else if (isFeature && name.SequenceEqual("properties"u8) && declared != Collection)
-            {
-                hasAttributes = true;
-                JsonAttributes.ReadProperties(ref json, into);
-            }
-            else if (isFeature && name.SequenceEqual("id"u8) && declared != Collection)
-            {
-                hasAttributes = true;
-                id = JsonAttributes.ReadId(ref json, into);
-            }
-            else if (isFeature && !isTopology && name.SequenceEqual("geometry"u8) && declared is null or GeometryType.None)
-            {
-                if (inner is not null) throw json.Error("the feature has two geometries");
-                inner = json.TakeNull() ? GeometryType.None : ReadObject(ref json, into, isTopology, isFeature: false, out _);
-            }
-            else if (IsShape(name, declared, isTopology) && !hasShape)
-            {
-                // Without the type, the nesting cannot be read yet.
-                if (declared is { } known) ReadShape(ref json, into, known, isTopology);
-                else shapeAt = json.Offset;
-                if (declared is null) json.Jump();
-                hasShape = true;
-            }
-            else if (name.SequenceEqual("crs"u8))
-            {
-                if (JsonAttributes.ReadCrs(ref json) is { } crs && into.Systems.Count < 2 && !into.Systems.Contains(crs)) into.Systems.Add(crs);
-            }
-            else if (declared is null && IsEsri(name))
-            {
-                throw json.Error("this is Esri JSON, not GeoJSON. Ask the service for f=geojson, or convert the file with ogr2ogr");
-            }
-            else
-            {
-                json.Skip();
-            }
+
+            isFirst = false;
         }
 
-        int end = json.Offset;
-        json.Offset = start;
-        if (declared is null && inner is null && (isFeature || hasShape)) throw json.Error("this object has no \"type\", so it is not a feature or a geometry");
-        if (declared == Collection && hasAttributes) throw json.Error("a collection among features must give its \"type\" before its id and properties");
-        if (declared > GeometryType.None && inner is not null) throw json.Error("an object that has a \"geometry\" must have the type \"Feature\"");
-        if (declared > GeometryType.None && !hasShape && !isTopology) throw json.Error($"this {TypeNames[(int)declared]} has no \"{ShapeMember(declared.Value)}\"");
-        json.Offset = shapeAt;
-        if (shapeAt > 0 && declared > GeometryType.None) ReadShape(ref json, into, declared.Value, isTopology);
-        json.Offset = end;
+        if (declared is null && inner is null && (isFeature || hasShape || looksEsri))
+        {
+            json.Offset = start;
+            throw json.Error(looksEsri
+                ? "this is Esri JSON, not GeoJSON. Ask the service for f=geojson, or convert the file with ogr2ogr"
+                : "this object has no \"type\", so it is not a feature or a geometry");
+        }
+
+        if (declared > GeometryType.None && !hasShape && !isTopology)
+        {
+            json.Offset = start;
+            string missing = ShapeMember(declared.Value, isTopology).ToString().ToLowerInvariant();
+            throw json.Error($"this {TypeNames[(int)declared]} has no \"{missing}\"");
+        }
+
         return inner ?? declared ?? GeometryType.None;
+    }
+
+    private static Member MemberOf(ReadOnlySpan<byte> name)
+    {
+        if (name.SequenceEqual("type"u8)) return Member.Type;
+        if (name.SequenceEqual("properties"u8)) return Member.Properties;
+        if (name.SequenceEqual("geometry"u8)) return Member.Geometry;
+        if (name.SequenceEqual("coordinates"u8)) return Member.Coordinates;
+        if (name.SequenceEqual("id"u8)) return Member.Id;
+        if (name.SequenceEqual("arcs"u8)) return Member.Arcs;
+        if (name.SequenceEqual("geometries"u8)) return Member.Geometries;
+        if (name.SequenceEqual("features"u8)) return Member.Features;
+        if (name.SequenceEqual("crs"u8)) return Member.Crs;
+        return IsEsri(name) ? Member.Esri : Member.Foreign;
+    }
+
+    /// <summary>Looks for the type with a copy of a cursor that stands on the value of an earlier member.</summary>
+    private static GeometryType? TypeAhead(JsonCursor json, bool isTopology, bool isFeature)
+    {
+        for (json.Jump(); json.Next('}'); json.Jump())
+        {
+            if (json.Name().SequenceEqual("type"u8)) return ReadType(ref json, isTopology, isFeature);
+        }
+
+        return null;
+    }
+
+    /// <summary>Two systems are enough for the layer to be refused.</summary>
+    private static void ReadCrs(ref JsonCursor json, BatchBuilder into)
+    {
+        string? crs = JsonAttributes.ReadCrs(ref json);
+        if (crs is not null && into.Systems.Count < 2 && !into.Systems.Contains(crs)) into.Systems.Add(crs);
     }
 
     private static GeometryType ReadType(ref JsonCursor json, bool isTopology, bool isFeature)
@@ -119,19 +155,12 @@ internal static class JsonFeatures
         throw json.Error($"{Excerpt.Of(name)} is not a type of {(isFeature && !isTopology ? "feature or " : "")}geometry");
     }
 
-    private static string ShapeMember(GeometryType type) => type switch
+    private static Member ShapeMember(GeometryType type, bool isTopology) => type switch
     {
-        Collection => "features",
-        GeometryType.GeometryCollection => "geometries",
-        _ => "coordinates",
-    };
-
-    private static bool IsShape(ReadOnlySpan<byte> name, GeometryType? type, bool isTopology) => type switch
-    {
-        GeometryType.None => false,
-        null => name.SequenceEqual("coordinates"u8) || name.SequenceEqual("geometries"u8) || name.SequenceEqual(isTopology ? "arcs"u8 : "features"u8),
-        >= GeometryType.LineString and <= GeometryType.MultiPolygon when isTopology => name.SequenceEqual("arcs"u8),
-        _ => Ascii.Equals(name, ShapeMember(type.Value)),
+        Collection => Member.Features,
+        GeometryType.GeometryCollection => Member.Geometries,
+        >= GeometryType.LineString when isTopology => Member.Arcs,
+        _ => Member.Coordinates,
     };
 
     private static bool IsEsri(ReadOnlySpan<byte> name) => name.SequenceEqual("rings"u8) || name.SequenceEqual("paths"u8) || name.SequenceEqual("points"u8) || name.SequenceEqual("x"u8);
@@ -202,15 +231,17 @@ internal static class JsonFeatures
         double x = json.Finite();
         if (!json.Take(',')) throw json.Expected("a comma and the position's y");
         into.Add(x, json.Finite());
-        if (!json.Take(']')) SkipHeights(ref json, into);
+        if (!json.Take(']')) ReadHeight(ref json, into);
     }
 
-    private static void SkipHeights(ref JsonCursor json, BatchBuilder into)
+    /// <summary>Reads the rest of a position, after its y.</summary>
+    private static void ReadHeight(ref JsonCursor json, BatchBuilder into)
     {
-        while (json.Take(',') && json.Peek() != ']')
+        for (int extra = 0; json.Take(',') && json.Peek() != ']'; extra++)
         {
-            if (!json.TakeNull() && !json.TakeNonFinite()) json.Finite();
-            into.SawHeights = true;
+            double value = json.TakeNull() || json.TakeNonFinite() ? double.NaN : json.Finite();
+            if (extra == 0) into.SetHeight(value);
+            else into.DropMeasure(value);
         }
 
         if (!json.Take(']')) throw json.Expected("a comma or ]");

@@ -3,17 +3,24 @@ using TopoTiles.Engine.Reading.Text;
 
 namespace TopoTiles.Engine.Reading.Json;
 
-/// <summary>Reads GeoJSON in all its framings, and TopoJSON. Which it is shows only as the outer object is read.</summary>
+/// <summary>Reads GeoJSON in all its framings, and TopoJSON.</summary>
 internal sealed class JsonMapReader
 {
     private readonly MapBuilder map;
     private readonly string name;
     private readonly JsonStream json;
+    private readonly JsonOutline outlines;
     private readonly List<LayerBuilder> objects = [];
     private LayerBuilder? layer;
     private RunPipeline? features;
 
-    private JsonMapReader(TextWindow text, string name, MapBuilder map) => (this.map, this.name, json) = (map, name, new(text, new()));
+    private JsonMapReader(TextWindow text, string name, MapBuilder map)
+    {
+        this.map = map;
+        this.name = name;
+        json = new(text, new());
+        outlines = new(json, map.Limits);
+    }
 
     private LayerBuilder Layer => layer ??= map.AddLayer(name);
 
@@ -27,52 +34,64 @@ internal sealed class JsonMapReader
         {
             if (objects.Count > 0 || json.Peek() is not ((byte)'[' or (byte)'{')) throw json.Expected("the end of the file");
             if (json.Peek() == '[') ReadFeatures();
-            else if (json.LookAhead(() => IsContainer(isFirst))) ReadContainer();
-            else Features.Run(json.SplitSequence);
+            else ReadRoot(isFirst);
         }
     }
 
-    /// <summary>Whether the next object is a collection or a topology, and not a feature or a geometry.</summary>
-    private bool IsContainer(bool mayBeAnything)
+    private static MapException NoContent() =>
+        new("The file has neither \"features\", as a FeatureCollection must, nor \"objects\", as a Topology must.");
+
+    private void ReadRoot(bool isFirst)
     {
-        foreach (string member in json.Members())
+        switch (outlines.OfRoot())
         {
-            if (member is "features" or "objects" or "arcs") return true;
-            if (member is "geometry" or "coordinates" or "geometries") return false;
-            if (member == "type" && json.Peek() == '"')
-            {
-                string type = json.Read(static (ref value) => value.Text()).ToUpperInvariant();
-                if (type is "FEATURECOLLECTION" or "TOPOLOGY" or "FEATURE") return type != "FEATURE";
-                mayBeAnything &= !Enum.TryParse<GeometryType>(type, ignoreCase: true, out _);
-            }
-            else
-            {
-                json.Skip();
-            }
+            case Outline.Features:
+                ReadCollection();
+                break;
+            case Outline.Topology:
+                ReadTopology();
+                break;
+            case null when isFirst:
+                throw NotAMap.Error("This is JSON, but not GeoJSON or TopoJSON: it has no \"features\", \"geometry\" "
+                    + "or \"objects\". Export the map as GeoJSON.");
+            default:
+                Features.Run(json.SplitSequence);
+                break;
         }
-
-        return mayBeAnything ? throw NotAMap.Error("This is JSON, but not GeoJSON or TopoJSON: it has no \"features\", \"geometry\" or \"objects\". Export the map as GeoJSON.") : false;
     }
 
-    private void ReadContainer()
+    private void ReadCollection()
     {
-        var arcs = new TopoJsonArcs(map);
         string? crs = null;
-        bool hasFeatures = false, hasObjects = false;
+        bool hasFeatures = false;
         foreach (string member in json.Members())
         {
             hasFeatures |= member == "features";
             if (member == "features") ReadFeatures();
             else if (member == "crs") crs = json.Read(JsonAttributes.ReadCrs);
-            else if (member == "objects" && !hasFeatures && json.Peek() == '{') hasObjects = ReadObjects();
-            else if (member == "arcs" && !hasFeatures) arcs.ReadArcs(json);
-            else if (member == "transform" && !hasFeatures) json.Read(arcs.ReadTransform);
             else json.Skip();
         }
 
-        if (!hasFeatures && !hasObjects) throw new MapException("The file has neither \"features\", as a FeatureCollection must, nor \"objects\", as a Topology must.");
-        if (!hasFeatures && objects.Count == 0) throw new MapException("The topology has no objects, so there is nothing to draw.");
-        layer?.Declare(crs);
+        if (!hasFeatures) throw NoContent();
+        Layer.Declare(crs);
+    }
+
+    private void ReadTopology()
+    {
+        var arcs = new TopoJsonArcs(map);
+        string? crs = null;
+        bool hasObjects = false;
+        foreach (string member in json.Members())
+        {
+            if (member == "crs") crs = json.Read(JsonAttributes.ReadCrs);
+            else if (member == "objects" && json.Peek() == '{') hasObjects = ReadObjects();
+            else if (member == "arcs") arcs.ReadArcs(json);
+            else if (member == "transform") json.Read(arcs.ReadTransform);
+            else json.Skip();
+        }
+
+        if (!hasObjects) throw NoContent();
+        if (objects.Count == 0) throw new MapException("The topology has no objects, so there is nothing to draw.");
         objects.ForEach(each => each.Declare(crs));
         arcs.Expand(objects);
         if (objects is [LayerBuilder lone] && !map.Options.KeepNames) lone.Name = name;
@@ -92,7 +111,7 @@ internal sealed class JsonMapReader
             LayerBuilder into = map.AddLayer(objectName);
             into.ShellsRunClockwise = true;
             objects.Add(into);
-            if (!json.LookAhead(HasGeometries))
+            if (outlines.OfObject() != Outline.Geometries)
             {
                 json.Read((ref value) =>
                 {
@@ -111,16 +130,5 @@ internal sealed class JsonMapReader
         }
 
         return true;
-    }
-
-    private bool HasGeometries()
-    {
-        foreach (string member in json.Members())
-        {
-            if (member is "geometries" or "arcs" or "coordinates") return member == "geometries";
-            json.Skip();
-        }
-
-        return false;
     }
 }

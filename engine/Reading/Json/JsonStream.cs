@@ -78,6 +78,21 @@ internal sealed class JsonStream(TextWindow window, Utf8Repair repair)
         return true;
     });
 
+    /// <summary>Passes the next value unchecked, unless it does not end within some bytes held in memory.</summary>
+    public bool TryJump(long mostHeld)
+    {
+        if (AtEnd) return false;
+        int length = JsonText.LengthOfValue(window.Bytes[at..]);
+        while (length == JsonText.Unfinished)
+        {
+            if (window.Bytes.Length >= mostHeld || !Extend()) return false;
+            length = JsonText.LengthOfValue(window.Bytes[at..]);
+        }
+
+        at += length;
+        return true;
+    }
+
     /// <summary>Runs <paramref name="look"/>, and then goes back to where it started.</summary>
     public T LookAhead<T>(Func<T> look)
     {

@@ -6,9 +6,13 @@ namespace TopoTiles.Engine.Reading.Json;
 /// <summary>A topology's arcs and transform, which may come before or after the objects that use them.</summary>
 internal sealed class TopoJsonArcs(MapBuilder map)
 {
-    private readonly List<Memory<Position>> arcs = [];
+    private readonly List<Part> arcs = [];
+
+    /// <summary>The arrays that the arcs lie in, to be decoded in place.</summary>
+    private readonly List<FeatureBatch> arcBatches = [];
     private (Position Scale, Position Translate)? transform;
     private long positions;
+    private bool arcsHaveHeights;
 
     public void ReadArcs(JsonStream json) => new RunPipeline(map.Options, JsonFeatures.ReadArc, Collect).Run(take => json.SplitArray("an array of arcs", take));
 
@@ -31,7 +35,7 @@ internal sealed class TopoJsonArcs(MapBuilder map)
     /// <summary>Replaces the arc indexes in the layers' lines and rings with the arcs' positions.</summary>
     public void Expand(List<LayerBuilder> layers)
     {
-        if (transform is not null) arcs.ForEach(Decode);
+        if (transform is not null) arcBatches.ForEach(Decode);
 
         // A small file can use a long arc many times, so all are counted before any is copied.
         long[][] sizes = [.. layers.Select(Measure)];
@@ -55,13 +59,24 @@ internal sealed class TopoJsonArcs(MapBuilder map)
         FeatureBatch batch = builder.Seal();
         map.Limits.Vertices.Check(positions += Math.Max(batch.Positions.Length, batch.Count));
         int parts = 0;
-        foreach (FeatureEntry entry in batch.Entries) arcs.Add(entry.PartsEnd > parts ? batch.PositionsOf(parts++) : default);
+        foreach (FeatureEntry entry in batch.Entries)
+            arcs.Add(entry.PartsEnd > parts ? batch.PartAt(parts++) : default);
+        arcBatches.Add(batch);
+        arcsHaveHeights |= batch.Heights.Length > 0;
     }
 
-    private void Decode(Memory<Position> arc)
+    /// <summary>Only x and y are quantised. A height is as it was written.</summary>
+    private void Decode(FeatureBatch batch)
     {
-        Position sum = default;
-        foreach (ref Position step in arc.Span) step = Transform(sum = new(sum.X + step.X, sum.Y + step.Y));
+        for (int arc = 0; arc < batch.Parts.Length; arc++)
+        {
+            Position sum = default;
+            foreach (ref Position step in batch.PositionsOf(arc).Span)
+            {
+                sum = new(sum.X + step.X, sum.Y + step.Y);
+                step = Transform(sum);
+            }
+        }
     }
 
     private Position Transform(Position quantised)
@@ -85,9 +100,9 @@ internal sealed class TopoJsonArcs(MapBuilder map)
                 {
                     double index = batch.Positions[at].X;
                     string? fault = !double.IsInteger(index) || index >= arcs.Count || index < -arcs.Count ? $"the topology has {arcs.Count} arcs"
-                        : Arc(index).IsEmpty ? "that arc has no positions" : null;
+                        : Arc(index).Positions.IsEmpty ? "that arc has no positions" : null;
                     if (fault is not null) throw new MapException($"Geometry {before + batch.FeatureAt(at) + 1} of the object {Excerpt.Of(layer.Name)} uses arc {index}, but {fault}.");
-                    sizes[i] += Arc(index).Length - 1;
+                    sizes[i] += Arc(index).Positions.Length - 1;
                 }
             }
 
@@ -100,36 +115,68 @@ internal sealed class TopoJsonArcs(MapBuilder map)
     private FeatureBatch Expand(FeatureBatch batch, int most)
     {
         if (batch.IsBarePoints) return batch with { Positions = Array.ConvertAll(batch.Positions, Transform) };
-        var expanded = new Position[most];
+        bool hasHeights = batch.Heights.Length > 0 || arcsHaveHeights;
+        var expanded = new Expansion(most, hasHeights);
         var parts = new PartEntry[batch.Parts.Length];
-        int count = 0;
-        for (int part = 0; part < parts.Length; part++)
+        for (int index = 0; index < parts.Length; index++)
         {
-            int start = count;
-            foreach (Position item in batch.PositionsOf(part).Span)
+            Part part = batch.PartAt(index);
+            if (part.Kind == PartKind.Points)
             {
-                if (batch.Parts[part].Kind == PartKind.Points)
-                {
-                    expanded[count++] = Transform(item);
-                    continue;
-                }
-
-                // An arc begins where the one before it ended, and that position is kept once.
-                ReadOnlySpan<Position> arc = Arc(item.X);
-                if (count > start && expanded[count - 1] == (item.X < 0 ? arc[^1] : arc[0])) count--;
-                Span<Position> room = expanded.AsSpan(count, arc.Length);
-                arc.CopyTo(room);
-                if (item.X < 0) room.Reverse();
-                count += arc.Length;
+                foreach (ref Position point in batch.PositionsOf(index).Span) point = Transform(point);
+                expanded.Append(part, isReversed: false);
+            }
+            else
+            {
+                foreach (Position item in part.Positions.Span) expanded.Append(Arc(item.X), isReversed: item.X < 0);
             }
 
-            parts[part] = batch.Parts[part] with { PositionsEnd = count };
+            parts[index] = new(part.Kind, expanded.EndPart());
         }
 
-        Array.Resize(ref expanded, count);
-        return batch with { Positions = expanded, Parts = parts };
+        return expanded.Into(batch with { Parts = parts });
     }
 
     /// <summary>A negative index is the ones' complement of an arc that is to be reversed.</summary>
-    private Span<Position> Arc(double index) => arcs[index < 0 ? ~(int)index : (int)index].Span;
+    private Part Arc(double index) => arcs[index < 0 ? ~(int)index : (int)index];
+
+    /// <summary>The positions and heights of a batch, as they are joined from arcs.</summary>
+    private sealed class Expansion(int most, bool hasHeights)
+    {
+        private readonly Position[] positions = new Position[most];
+        private readonly double[] heights = hasHeights ? new double[most] : [];
+        private int count, partStart;
+
+        /// <summary>An arc begins where the one before it ended, and that position is kept once.</summary>
+        public void Append(Part arc, bool isReversed)
+        {
+            int length = arc.Positions.Length;
+            if (count > partStart && EndsAt(arc, isReversed ? length - 1 : 0)) count--;
+            Span<Position> room = positions.AsSpan(count, length);
+            Span<double> heightRoom = hasHeights ? heights.AsSpan(count, length) : default;
+            arc.Positions.Span.CopyTo(room);
+            if (arc.HasHeights) arc.Heights.Span.CopyTo(heightRoom);
+            else heightRoom.Fill(double.NaN);
+            count += length;
+            if (!isReversed) return;
+            room.Reverse();
+            heightRoom.Reverse();
+        }
+
+        /// <summary>Returns where the part ends.</summary>
+        public int EndPart()
+        {
+            partStart = count;
+            return count;
+        }
+
+        public FeatureBatch Into(FeatureBatch batch) => batch with
+        {
+            Positions = count == most ? positions : positions[..count],
+            Heights = hasHeights ? heights[..count] : [],
+        };
+
+        private bool EndsAt(Part arc, int index) => positions[count - 1] == arc.Positions.Span[index]
+            && (!hasHeights || heights[count - 1].Equals(arc.HeightAt(index)));
+    }
 }

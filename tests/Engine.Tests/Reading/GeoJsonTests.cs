@@ -67,6 +67,68 @@ public sealed class GeoJsonTests
         Assert.Equal(0, map.Layers[0].IdKey);
     }
 
+    [Theory]
+    [InlineData("null 1 \"x7\" 3", "5 1 6 3")]
+    [InlineData("null null 1 2 7 9", "8 10 1 2 7 9")]
+    [InlineData("18446744073709551615 null 2 null", "18446744073709551615 5 2 4")]
+    [InlineData("2 null 2", "2 4 2")]
+    [InlineData("null \"a\" null", "1 2 3")]
+    public void A_feature_without_an_id_gets_one_that_no_other_has(string given, string expected)
+    {
+        string file = string.Concat(given.Split(' ').Select(id => $$"""{"id":{{id}},"geometry":null}"""));
+        IReadOnlyList<SourceFeature> features = Read(file).Layers[0].Features;
+        Assert.Equal(expected, string.Join(' ', features.Select(feature => feature.Id)));
+        Assert.Equal(expected, string.Join(' ', Enumerable.Range(0, features.Count).Select(i => features[i].Id)));
+    }
+
+    [Fact]
+    public void An_id_at_the_end_of_a_long_file_is_not_given_to_a_bare_point_at_its_start()
+    {
+        const int Count = 60_000;
+        string file = string.Concat(Enumerable.Repeat(Point, Count)) + """{"type":"Feature","id":7,"geometry":null}""";
+        ulong[] ids = [.. Read(file).Layers[0].Features.Select(feature => feature.Id)];
+        Assert.Equal(Count + 1, ids.Distinct().Count());
+        Assert.Equal(7UL, ids[^1]);
+    }
+
+    [Theory]
+    [InlineData("\"points\":12")]
+    [InlineData("\"x\":1,\"rings\":[[1]]")]
+    [InlineData("\"transform\":\"none\"")]
+    [InlineData("\"arcs\":[\"a\"]")]
+    [InlineData("\"objects\":{\"a\":1}")]
+    [InlineData("\"geometries\":[7]")]
+    public void A_foreign_member_changes_nothing_wherever_it_stands(string foreign)
+    {
+        foreach (string geometry in Orders("\"type\":\"Point\"", "\"coordinates\":[1,2]", foreign))
+        {
+            Assert.Equal("1 Point Points(1 2)", Read(geometry).Line());
+            foreach (string feature in Orders("\"type\":\"Feature\"", $"\"geometry\":{geometry}", foreign))
+            {
+                Assert.Equal("1 Point Points(1 2)", Read(feature).Line());
+                foreach (string file in Orders("\"type\":\"FeatureCollection\"", $"\"features\":[{feature}]", foreign))
+                    Assert.Equal("1 Point Points(1 2)", Read(file).Line());
+            }
+        }
+    }
+
+    [Fact]
+    public void A_collection_among_features_may_give_its_type_last()
+    {
+        foreach (string inner in Orders("\"type\":\"FeatureCollection\"", $"\"features\":[{Feature}]", "\"id\":9"))
+            Assert.Equal("1 Point Points(1 2) a=1", Read($"[{inner}]").Line());
+    }
+
+    [Fact]
+    public void A_collection_whose_type_is_far_behind_is_still_read_a_piece_at_a_time()
+    {
+        const int Count = 10_000;
+        string features = string.Join(',', Enumerable.Repeat(Feature, Count));
+        var small = new ReadOptions { Limits = new() { FeatureBytes = new(100_000, "bytes in one feature") } };
+        SourceMap map = Read($$"""{"arcs":[],"features":[{{features}}],"type":"FeatureCollection"}""", small);
+        Assert.Equal(Count, map.Layers[0].Features.Count);
+    }
+
     [Fact]
     public void An_id_does_not_displace_a_property_called_id() =>
         Assert.Equal("1 None feature_id='x' id=5", Read("""{"type":"Feature","id":"x","properties":{"id":5},"geometry":null}""").Line());

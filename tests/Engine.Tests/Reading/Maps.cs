@@ -28,8 +28,11 @@ internal static class Maps
     /// <summary>Text is in quotes, a real ends in <c>r</c>, and nulls are left out. So is midnight, which GDAL adds to a date in FlatGeobuf.</summary>
     public static string[] Lines(this SourceMap map) => [.. map.Layers.SelectMany(layer => layer.Features.Select(feature => string.Join(' ', [
         $"{feature.Id} {feature.Type}",
-        .. feature.Parts.Select(part => $"{part.Kind}({string.Join(',', part.Positions.ToArray().Select(place => $"{place.X} {place.Y}"))})"),
+        .. feature.Parts.Select(part => $"{part.Kind}({Coordinates(part)})"),
         .. Attributes(layer, feature)])))];
+
+    public static string Coordinates(Part part) => string.Join(',', part.Positions.ToArray().Select((place, i) =>
+        double.IsNaN(part.HeightAt(i)) ? $"{place.X} {place.Y}" : $"{place.X} {place.Y} {part.HeightAt(i)}"));
 
     public static string Line(this SourceMap map) => Assert.Single(map.Lines());
 
@@ -74,6 +77,11 @@ internal static class Maps
         "shp shx dbf prj cpg".Split(' ')
             .Select(extension => (Name: $"sample.{extension}", Content: changes.Where(change => change.Extension == extension).Select(change => change.Content).DefaultIfEmpty(Sample(extension)).First()))
             .Where(file => file.Content is not null).Select(file => (file.Name, file.Content!))]);
+
+    /// <summary>The JSON objects that have three members, in each of their orders.</summary>
+    public static IEnumerable<string> Orders(string a, string b, string c) =>
+        new[] { $"{a},{b},{c}", $"{a},{c},{b}", $"{b},{a},{c}", $"{b},{c},{a}", $"{c},{a},{b}", $"{c},{b},{a}" }
+            .Select(members => $"{{{members}}}");
 
     public static byte[] Utf8(string text) => Encoding.UTF8.GetBytes(text);
 

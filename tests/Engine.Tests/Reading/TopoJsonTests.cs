@@ -30,6 +30,19 @@ public sealed class TopoJsonTests
     }
 
     [Fact]
+    public void A_foreign_member_changes_nothing_wherever_it_stands()
+    {
+        IEnumerable<string> files =
+            from line in Orders("\"type\":\"LineString\"", "\"arcs\":[0]", "\"coordinates\":[5,5]")
+            from all in Orders("\"type\":\"GeometryCollection\"", $"\"geometries\":[{line}]", "\"arcs\":[9]")
+            from file in Orders("\"type\":\"Topology\"", $$"""
+                "objects":{"a":{{all}}},"arcs":[[[1,2],[3,4]]]
+                """, "\"features\":[1]")
+            select file;
+        Assert.All(files, file => Assert.Equal("1 LineString Line(1 2,3 4)", Read(file).Line()));
+    }
+
+    [Fact]
     public void A_lone_object_takes_the_name_of_the_map_unless_it_is_to_be_written_back()
     {
         const string File = """{"type":"Topology","objects":{"river":{"type":"LineString","arcs":[-1]}},"arcs":[[[1.5,2],[3,4]]]}""";
