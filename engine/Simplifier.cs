@@ -8,7 +8,8 @@ namespace TopoTiles.Engine;
 /// <remarks>
 /// Any geometries will do: they may overlap, cross and be invalid. In the result, no two edges cross that did not before,
 /// borders that were shared still are, no point has changed sides, and no ring has collapsed. The coordinates that stay
-/// are the input's. Borders are shared where their vertices are equal; edges that cross or touch otherwise are left as they are.
+/// are the input's, each with its own Z and M. Borders are shared where their vertices are equal in x and y; edges
+/// that cross or touch otherwise are left as they are.
 /// </remarks>
 public static class Simplifier
 {

@@ -40,6 +40,7 @@ internal static class FaceDissolver
         Merges merges = FaceMerger.Run(topology, flat.Features, [points], Reprieve.None, workers);
         Lists<HalfArc> outlines = Outlines(topology, flat.Features.Count, merges, area);
         var tracer = new RingTracer(topology.Graph);
+        OutlineHeights heights = HeightsOf(map, roles, flat, topology, grid);
         int next = 0;
         return map with
         {
@@ -53,14 +54,40 @@ internal static class FaceDissolver
         {
             if (role == LayerRole.Static || !Array.Exists(feature.Parts, part => part.IsRing)) return feature;
             List<Ring> traced = tracer.Trace(outlines[index]);
+            heights.Borrow(index, outlines[index]);
             Part[] parts =
             [
                 .. feature.Parts.Where(part => !part.IsRing),
-                .. traced.Select(ring => new Part(ring.IsShell ? PartKind.Shell : PartKind.Hole, FromCorner(ring.Positions).Select(grid.Leave).ToArray())),
+                .. traced.Select(ring => PartOf(ring, index)),
             ];
             bool hasSplit = feature.Type == GeometryType.Polygon && traced.Count(ring => ring.IsShell) > 1;
             return parts.Length == 0 ? null : feature with { Parts = parts, Type = hasSplit ? GeometryType.MultiPolygon : feature.Type };
         }
+
+        Part PartOf(Ring ring, int feature)
+        {
+            Position[] vertices = FromCorner(ring.Positions);
+            PartKind kind = ring.IsShell ? PartKind.Shell : PartKind.Hole;
+            return new(kind, Array.ConvertAll(vertices, grid.Leave)) { Heights = heights.Of(feature, vertices) };
+        }
+    }
+
+    private static OutlineHeights HeightsOf(
+        SourceMap map, LayerRole[] roles, FlatMap flat, MapTopology topology, LocalGrid grid)
+    {
+        var heights = new OutlineHeights(topology);
+        IEnumerable<Part> paths = map.Layers
+            .Where((_, layer) => roles[layer] != LayerRole.Control)
+            .SelectMany(layer => layer.Features)
+            .SelectMany(feature => feature.Parts)
+            .Where(part => part.Kind != PartKind.Points);
+        foreach ((int path, Part part) in paths.Index())
+        {
+            if (part.IsRing && part.HasHeights)
+                heights.Add(path, flat.Sources[path], part, position => grid.Place(position).Rounded());
+        }
+
+        return heights;
     }
 
     /// <summary>A ring with no node keeps its first vertex, so that should be a corner, and not a node that a merge has freed.</summary>

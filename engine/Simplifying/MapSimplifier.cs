@@ -1,4 +1,3 @@
-using TopoTiles.Engine.Plane;
 using TopoTiles.Engine.Reading;
 
 namespace TopoTiles.Engine.Simplifying;
@@ -73,12 +72,6 @@ internal static class MapSimplifier
     private static int CountPositions(IEnumerable<SourceLayer> layers) =>
         layers.SelectMany(layer => layer.Features).SelectMany(feature => feature.Parts).Sum(part => part.Kind == PartKind.Points ? 0 : part.Positions.Length);
 
-    private static Part Filter(RoutedPart routed, bool[] kept)
-    {
-        if (routed.IsFixed) return routed.Part;
-        List<int> indices = routed.Kept(kept);
-        var positions = new Position[indices.Count];
-        for (int i = 0; i < positions.Length; i++) positions[i] = routed.Part.Positions.Span[indices[i]];
-        return routed.Part with { Positions = positions };
-    }
+    private static Part Filter(RoutedPart routed, bool[] kept) =>
+        routed.IsFixed ? routed.Part : routed.Part.Pick(routed.Kept(kept));
 }

@@ -62,6 +62,8 @@ internal static class NtsGeometries
                 throw new MapException($"A geometry has the coordinate ({positions[i].X}, {positions[i].Y}), which is not finite.");
         }
 
-        return new Part(kind, positions);
+        double[] heights = sequence.HasZ ? new double[positions.Length] : [];
+        for (int i = 0; i < heights.Length; i++) heights[i] = sequence.GetZ(i);
+        return new Part(kind, positions) { Heights = heights };
     }
 }

@@ -17,7 +17,10 @@ internal readonly record struct RoutedPart(Part Part, ArcSet? Graph = null, int 
     public double[] Tags(double[] byVertex) =>
         IsFixed ? [.. Enumerable.Repeat(double.PositiveInfinity, Part.Positions.Length)] : Array.ConvertAll(Vertices(), vertex => byVertex[vertex]);
 
-    /// <summary>The indices of the positions that stay, without repeats. A ring ends with its first again.</summary>
+    /// <summary>
+    /// The indices of the positions that stay, without repeats, unless those go straight up or down. A ring ends with
+    /// its first again.
+    /// </summary>
     public List<int> Kept(bool[] byVertex)
     {
         if (IsFixed) return [.. Enumerable.Range(0, Part.Positions.Length)];
@@ -25,8 +28,15 @@ internal readonly record struct RoutedPart(Part Part, ArcSet? Graph = null, int 
         int[] vertices = Vertices();
         List<int> kept = [];
         for (int i = 0; i < vertices.Length; i++)
-            if (byVertex[vertices[i]] && (i == 0 || vertices[i] != vertices[i - 1])) kept.Add(i);
-        if (Part.IsRing && positions[kept[0]] != positions[kept[^1]]) kept.Add(kept[0]);
+        {
+            if (!byVertex[vertices[i]]) continue;
+            bool isRepeat = i > 0 && vertices[i] == vertices[i - 1] && Part.IsLevel(i, i - 1);
+            if (!isRepeat) kept.Add(i);
+        }
+
+        if (!Part.IsRing) return kept;
+        bool isClosed = positions[kept[0]] == positions[kept[^1]] && (kept[0] == 0 || Part.IsLevel(kept[0], kept[^1]));
+        if (!isClosed) kept.Add(kept[0]);
         return kept;
     }
 

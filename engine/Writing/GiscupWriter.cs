@@ -7,9 +7,20 @@ namespace TopoTiles.Engine.Writing;
 /// <summary>Writes the text of the ACM SIGSPATIAL Cup 2014: on each line an id, a colon, and a GML line or point.</summary>
 internal static class GiscupWriter
 {
-    /// <summary>Whether the format loses nothing of a layer.</summary>
-    public static bool Holds(SourceLayer layer) =>
-        layer.Keys.Count == (layer.IdKey is null ? 0 : 1) && layer.Features.All(feature => feature.Parts is [{ Kind: PartKind.Line } or { Kind: PartKind.Points, Positions.Length: 1 }]);
+    /// <summary>What the format cannot hold of a map, or null.</summary>
+    public static string? Loss(SourceMap map)
+    {
+        List<string> losses = [];
+        if (map.Layers.Count > 1 || !map.Layers.All(Holds))
+        {
+            losses.Add("GISCUP text holds only ids, lines and points. Each part or ring is on a line of its own, "
+                + "and layers and attributes are not kept.");
+        }
+
+        if (map.Layers.SelectMany(layer => layer.Features).Any(feature => feature.Parts.Any(part => part.HasHeights)))
+            losses.Add("GISCUP text has only x and y, so heights are not kept. GeoJSON and TopoJSON keep them.");
+        return losses.Count == 0 ? null : string.Join(' ', losses);
+    }
 
     public static void Write(SourceMap map, TextOutput output)
     {
@@ -29,6 +40,10 @@ internal static class GiscupWriter
             }
         }
     }
+
+    private static bool Holds(SourceLayer layer) =>
+        layer.Keys.Count == (layer.IdKey is null ? 0 : 1) && layer.Features.All(feature =>
+            feature.Parts is [{ Kind: PartKind.Line } or { Kind: PartKind.Points, Positions.Length: 1 }]);
 
     /// <summary>An id that is text stays, if it cannot be taken for part of the line's syntax.</summary>
     private static string Id(SourceFeature feature, SourceLayer layer)

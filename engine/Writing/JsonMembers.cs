@@ -50,8 +50,8 @@ internal static class JsonMembers
         output.Write("\"coordinates\":"u8);
         shape.Nest(output, (part, isLonePoint) =>
         {
-            if (isLonePoint) output.Position(shape.Parts[part].Positions.Span[0]);
-            else output.Positions(shape.Parts[part].Positions.Span);
+            if (isLonePoint) output.Position(shape.Parts[part].Positions.Span[0], shape.Parts[part].HeightAt(0));
+            else output.Positions(shape.Parts[part]);
         });
     }
 

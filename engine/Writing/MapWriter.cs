@@ -38,8 +38,7 @@ internal static class MapWriter
     {
         OutputFormat.GeoJson when map.Layers.Count > 1 =>
             "GeoJSON has no layers, so they are in one collection, and each feature names its own in the member \"layer\". TopoJSON keeps them apart.",
-        OutputFormat.Giscup when map.Layers.Count > 1 || map.Layers.Any(layer => !GiscupWriter.Holds(layer)) =>
-            "GISCUP text holds only ids, lines and points. Each part or ring is on a line of its own, and layers and attributes are not kept.",
+        OutputFormat.Giscup => GiscupWriter.Loss(map),
         _ => null,
     };
 }

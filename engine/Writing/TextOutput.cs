@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text;
 using TopoTiles.Engine.Packing;
 using TopoTiles.Engine.Plane;
+using TopoTiles.Engine.Reading;
 using TopoTiles.Engine.Reading.Json;
 
 namespace TopoTiles.Engine.Writing;
@@ -63,23 +64,30 @@ internal sealed class TextOutput(Stream stream, CancellationToken cancel)
         Write(value == 0 && double.IsNegative(value) ? "-0.0"u8 : text[start..].TrimEnd((byte)'0').TrimEnd((byte)'.'));
     }
 
-    /// <summary>Writes <c>[x,y]</c>.</summary>
-    public void Position(Position place)
+    /// <summary>Writes <c>[x,y]</c>, or <c>[x,y,z]</c> unless the height is NaN.</summary>
+    public void Position(Position place, double height)
     {
         Write('[');
         Number(place.X);
         Write(',');
         Number(place.Y);
+        if (!double.IsNaN(height))
+        {
+            Write(',');
+            Number(height);
+        }
+
         Write(']');
     }
 
-    public void Positions(ReadOnlySpan<Position> places)
+    public void Positions(Part part)
     {
+        ReadOnlySpan<Position> places = part.Positions.Span;
         Write('[');
         for (int i = 0; i < places.Length; i++)
         {
             Separate(i);
-            Position(places[i]);
+            Position(places[i], part.HeightAt(i));
         }
 
         Write(']');

@@ -1,22 +1,14 @@
-using TopoTiles.Engine.Plane;
-using TopoTiles.Engine.Projecting;
 using TopoTiles.Engine.Reading;
-using TopoTiles.Engine.Topology;
 
 namespace TopoTiles.Engine.Writing;
 
 /// <summary>Writes a topology with an object for each layer and each shared border once. It is not quantised, since that would move vertices.</summary>
-internal sealed class TopoJsonWriter(FlatMap flat, ArcSet graph, TextOutput output)
+internal sealed class TopoJsonWriter(ArcTable table, TextOutput output)
 {
-    /// <summary>A line or ring that is all one position has no arc in the graph, so it gets one after the others.</summary>
-    private readonly List<Position> stills = [];
     private int path;
 
-    public static void Write(SourceMap map, TextOutput output, Workers workers)
-    {
-        FlatMap flat = Flattener.AsItIs(map, new LayerRole[map.Layers.Count]);
-        new TopoJsonWriter(flat, ArcBuilder.Build(flat.Paths, path => flat.Sources[path].IsRing, workers), output).WriteAll(map);
-    }
+    public static void Write(SourceMap map, TextOutput output, Workers workers) =>
+        new TopoJsonWriter(new ArcTable(map, workers), output).WriteAll(map);
 
     private void WriteAll(SourceMap map)
     {
@@ -30,11 +22,11 @@ internal sealed class TopoJsonWriter(FlatMap flat, ArcSet graph, TextOutput outp
         }
 
         output.Write("},\"arcs\":["u8);
-        for (int arc = 0; arc < graph.Count + stills.Count; arc++)
+        for (int arc = 0; arc < table.Arcs.Count; arc++)
         {
             output.Separate(arc);
             output.EndLine();
-            output.Positions(arc < graph.Count ? graph.Arcs[arc] : [stills[arc - graph.Count], stills[arc - graph.Count]]);
+            output.Positions(table.Arcs[arc]);
         }
 
         output.Write("\n]}\n"u8);
@@ -65,25 +57,18 @@ internal sealed class TopoJsonWriter(FlatMap flat, ArcSet graph, TextOutput outp
             return;
         }
 
-        // Lines and rings are met here in the order that they were given to the graph.
+        // Lines and rings are met here in the order that they were given to the table.
         output.Write("\"arcs\":"u8);
-        shape.Nest(output, (_, _) => WriteRoute(path++));
+        shape.Nest(output, (part, _) => WriteRoute(table.Route(path++, shape.Parts[part])));
     }
 
-    private void WriteRoute(int of)
+    private void WriteRoute(int[] route)
     {
-        ReadOnlySpan<HalfArc> route = graph.Routes[of];
         output.Write('[');
         for (int i = 0; i < route.Length; i++)
         {
             output.Separate(i);
-            output.Format(route[i].IsBackward ? ~route[i].Arc : route[i].Arc);
-        }
-
-        if (route.IsEmpty)
-        {
-            output.Format(graph.Count + stills.Count);
-            stills.Add(flat.Paths[of][0]);
+            output.Format(route[i]);
         }
 
         output.Write(']');

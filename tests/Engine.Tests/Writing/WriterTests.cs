@@ -37,6 +37,39 @@ public sealed class WriterTests
     }
 
     [Fact]
+    public void Heights_come_back_from_both_JSON_formats_and_GISCUP_text_says_that_it_has_none()
+    {
+        // Five lines over one stretch: two alike, one higher, one with no heights, and one that climbs at a vertex.
+        SourceMap map = Maps.Read("""
+            {"type":"LineString","coordinates":[[0,0,1],[1,1,2],[2,0,3]]}
+            {"type":"LineString","coordinates":[[2,0,3],[1,1,2],[0,0,1]]}
+            {"type":"LineString","coordinates":[[0,0,7],[1,1,8],[2,0,9]]}
+            {"type":"LineString","coordinates":[[0,0],[1,1],[2,0]]}
+            {"type":"LineString","coordinates":[[0,0,1],[1,1,2],[2,0,3],[2,0,4],[3,0,5]]}
+            {"type":"LineString","coordinates":[[9,9,0],[9,9,10]]}
+            {"type":"Point","coordinates":[5,5,-0.25]}
+            """, AsItIs);
+        string topology = Write(map, OutputFormat.TopoJson);
+        Assert.Equal(map.Lines(), Maps.Read(topology, AsItIs).Lines());
+        Assert.Equal(5, JsonNode.Parse(topology)!["arcs"]!.AsArray().Count);
+        Assert.Equal(map.Lines(), Maps.Read(Write(map, OutputFormat.GeoJson), AsItIs).Lines());
+        Assert.Contains("heights are not kept", MapWriter.Loss(map, OutputFormat.Giscup));
+    }
+
+    [Theory]
+    [InlineData("[0,0,1],[4,0,2],[4,4,3],[0,0,1]")]
+    [InlineData("[0,0,1],[0,0,1],[4,0,2],[4,4,3]")]
+    public void A_ring_that_TopoJSON_starts_at_a_node_takes_its_heights_along(string ring)
+    {
+        SourceMap map = Maps.Read($$"""
+            {"type":"Polygon","coordinates":[[{{ring}}]]}
+            {"type":"Polygon","coordinates":[[[4,4,7],[4,0,8],[8,0,9],[4,4,7]]]}
+            """, AsItIs);
+        SourceMap back = Maps.Read(Write(map, OutputFormat.TopoJson), AsItIs);
+        Assert.Equal("4 0 2,4 4 3,0 0 1,4 0 2|4 4 7,4 0 8,8 0 9,4 4 7", HeightTests.Shapes(back));
+    }
+
+    [Fact]
     public void GISCUP_text_comes_back_as_it_went_in_but_for_exponents()
     {
         SourceMap map = Maps.Read(TextTests.Giscup, AsItIs);
