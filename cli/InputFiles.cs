@@ -15,17 +15,7 @@ internal static class InputFiles
         var layers = new List<SourceLayer>();
         var warnings = new List<string>();
         foreach (string path in paths)
-        {
-            foreach (SourceLayer layer in LayersOf(path, options.Reading))
-            {
-                string name = layer.Name;
-                for (int copy = 2; IsLayer(name); copy++)
-                    name = $"{layer.Name}_{copy}";
-                if (name != layer.Name)
-                    warnings.Add($"{path}: an earlier file has a layer named '{layer.Name}', so this one is named '{name}'.");
-                layers.Add(layer with { Name = name });
-            }
-        }
+            AddLayers(path, LayersOf(path, options.Reading), layers, warnings.Add);
 
         // A file of control points becomes one layer, named by its path, which is how the option refers to it.
         foreach (string path in options.Tiling.Control.Where(name => !IsLayer(name) && File.Exists(name)))
@@ -40,6 +30,21 @@ internal static class InputFiles
             warnings.AddRange(map.Warnings);
             return map.Layers;
         }
+    }
+
+    /// <summary>Adds a file's layers to those of earlier files, and returns the names that they have there.</summary>
+    public static string[] AddLayers(
+        string path, IReadOnlyList<SourceLayer> added, List<SourceLayer> layers, Action<string> warn)
+    {
+        foreach (SourceLayer layer in added)
+        {
+            string name = KeyTable.Unused(layer.Name, taken => layers.Exists(other => other.Name == taken));
+            if (name != layer.Name)
+                warn($"{path}: an earlier file has a layer named '{layer.Name}', so this one is named '{name}'.");
+            layers.Add(layer with { Name = name });
+        }
+
+        return [.. layers.TakeLast(added.Count).Select(layer => layer.Name)];
     }
 
     /// <summary>Control points are never drawn, and without attributes they take 16 bytes each.</summary>

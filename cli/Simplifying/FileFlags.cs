@@ -7,7 +7,12 @@ namespace TopoTiles.Cli.Simplifying;
 /// <summary>The flags that <c>simplify</c> and <c>rank</c> share.</summary>
 internal sealed class FileFlags
 {
-    private readonly Argument<string> file = new("FILE") { Description = "The map, in any format that can be uploaded, or a loose .shp." };
+    private readonly Argument<string[]> files = new("FILE")
+    {
+        Description = "The maps, in any format that can be uploaded, or loose .shp. Several become layers of one map.",
+        Arity = ArgumentArity.OneOrMore,
+    };
+
     private readonly Option<string> output = new("--output", "-o") { HelpName = "OUT", Required = true };
     private readonly Option<string> method = new("--method") { HelpName = "METHOD" };
     private readonly Option<bool> planar = new("--planar") { Description = "Take degrees as plain x and y. Otherwise their areas are square metres on the ground." };
@@ -22,7 +27,7 @@ internal sealed class FileFlags
         this.hasGrid = hasGrid;
         output.Description = outputHelp;
         method.Description = $"vw (the default), weighted (sharp spikes go sooner){(hasGrid ? ", grid (the fastest)" : "")} or dp (consistent Douglas-Peucker).";
-        command.Arguments.Add(file);
+        command.Arguments.Add(files);
         command.Options.Insert(0, output);
         foreach (Option option in new Option[] { method, planar, control, fixedLayers, threads }) command.Options.Add(option);
         reading = new(command, MapOptions.All.Where(option => option.Name is "crs" or "encoding" or "include" or "exclude"));
@@ -34,7 +39,7 @@ internal sealed class FileFlags
         int threadCount = call.GetValue(threads) ?? Environment.ProcessorCount;
         if (threadCount < 1) throw new UsageException("--threads must be 1 or more.");
         ReadOptions read = MapOptions.Parse(reading.Values(call)).Reading with { KeepCoordinates = true, KeepNames = true, Threads = threadCount };
-        return new(call.GetRequiredValue(file), call.GetRequiredValue(output), read, new()
+        return new(call.GetRequiredValue(files), call.GetRequiredValue(output), read, new()
         {
             Method = call.GetValue(method)?.ToLowerInvariant() switch
             {

@@ -1,17 +1,16 @@
 using TopoTiles.Engine.Reading;
-using TopoTiles.Engine.Reading.Features;
 using TopoTiles.Engine.Reading.Systems;
 using TopoTiles.Engine.Simplifying;
 using TopoTiles.Engine.Writing;
 
 namespace TopoTiles.Cli.Simplifying;
 
-/// <summary>The way from a file and back to one, which <c>simplify</c> and <c>rank</c> share.</summary>
-/// <param name="Input">The map's path.</param>
+/// <summary>The way from files and back to one, which <c>simplify</c> and <c>rank</c> share.</summary>
+/// <param name="Inputs">The paths of the files whose layers make the map.</param>
 /// <param name="Output">The result's path.</param>
-/// <param name="Reading">How to read it, and any other file that is named.</param>
+/// <param name="Reading">How to read them, and any other file that is named.</param>
 /// <param name="Options">As given: its control and static layers may still be files.</param>
-internal sealed record FileJob(string Input, string Output, ReadOptions Reading, SimplifyOptions Options)
+internal sealed record FileJob(string[] Inputs, string Output, ReadOptions Reading, SimplifyOptions Options)
 {
     /// <summary>Reads the map with the files of <c>--control</c> and <c>--static</c> as further layers, and says how areas are measured.</summary>
     public (SourceMap Map, SimplifyOptions Options) Read(ProgressBar progress, CancellationToken cancel)
@@ -22,7 +21,9 @@ internal sealed record FileJob(string Input, string Output, ReadOptions Reading,
 
         progress.Report("reading", 0);
         List<SourceLayer> layers = [];
-        string[] own = Add(Input, Reading);
+        Dictionary<string, string[]> layersOfInput = [];
+        foreach (string path in Inputs) layersOfInput[Path.GetFullPath(path)] = Add(path, Reading);
+        string[] own = [.. layers.Select(layer => layer.Name)];
         SimplifyOptions options = Options with
         {
             Static = [.. Options.Static.SelectMany(value => Resolve(value, "--static", Reading))],
@@ -37,18 +38,18 @@ internal sealed record FileJob(string Input, string Output, ReadOptions Reading,
 
         IEnumerable<string> Resolve(string value, string flag, ReadOptions reading) =>
             own.Contains(value, StringComparer.OrdinalIgnoreCase) ? [value]
-            : File.Exists(value) ? Add(value, reading)
+            : File.Exists(value) ? layersOfInput.GetValueOrDefault(Path.GetFullPath(value)) ?? Add(value, reading)
             : value.Contains(',') ? value.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries).SelectMany(each => Resolve(each, flag, reading))
             : throw new CommandException($"{flag} names '{value}', which is neither a file nor a layer. The map's layers are: {string.Join(", ", own)}.");
 
         string[] Add(string path, ReadOptions reading)
         {
             SourceMap read = InputFiles.ReadFile(path, reading, cancel);
-            int before = layers.Count;
-            foreach (string warning in read.Warnings) progress.WriteLine($"warning: {warning}");
-            foreach (SourceLayer layer in read.Layers) layers.Add(layer with { Name = KeyTable.Unused(layer.Name, name => layers.Exists(other => other.Name == name)) });
-            return [.. layers.Skip(before).Select(layer => layer.Name)];
+            foreach (string warning in read.Warnings) Warn(warning);
+            return InputFiles.AddLayers(path, read.Layers, layers, Warn);
         }
+
+        void Warn(string warning) => progress.WriteLine($"warning: {warning}");
     }
 
     /// <summary>Writes beside the output and then renames, so that the output appears whole or not at all.</summary>

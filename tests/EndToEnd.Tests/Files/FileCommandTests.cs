@@ -88,6 +88,33 @@ public sealed class FileCommandTests : IDisposable
         Assert.Matches(@"^\[\[null,\w+,\w+,2,\w+,null\]\]$", members[1]!["tags"]!.ToJsonString());
     }
 
+    [Theory]
+    [InlineData("simplify", "--max", "[[0,0,5],[4,0,7]]")]
+    [InlineData("rank", "--planar", "[[0,0,5],[2,1,6],[4,0,7]]")]
+    public async Task Heights_are_kept_with_no_warning(string command, string flag, string expected)
+    {
+        string line = Write("line.json", """{"type":"LineString","coordinates":[[0,0,5],[2,1,6],[4,0,7]]}""");
+        Outcome run = await Run(command, line, "out.geojson", flag);
+        Assert.DoesNotContain("warning", run.Error);
+        Assert.Equal(expected, Result("out.geojson")["features"]![0]!["geometry"]!["coordinates"]!.ToJsonString());
+    }
+
+    [Fact]
+    public async Task Several_files_are_the_layers_of_one_map()
+    {
+        string hill = Write("hill.json", Hill);
+        string town = Write("hill.csv", "x,y\n6,1\n");
+        Outcome run = await Run("simplify", hill, "out.topojson", town, "--max");
+        Assert.Contains("so this one is named 'hill_2'", run.Error);
+        JsonNode topology = Result("out.topojson");
+        Assert.Equal(["hill", "hill_2"], topology["objects"]!.AsObject().Select(layer => layer.Key));
+        Assert.Equal("[[[0,0],[6,10],[10,0]]]", topology["arcs"]!.ToJsonString());
+
+        await Run("rank", hill, "out.geojson", town, "--static", town);
+        JsonArray features = Result("out.geojson")["features"]!.AsArray();
+        Assert.Equal(["hill", "hill_2"], features.Select(feature => (string?)feature!["layer"]));
+    }
+
     [SharedFact]
     public async Task A_GISCUP_set_comes_back_as_GISCUP_text_with_its_own_coordinates()
     {
