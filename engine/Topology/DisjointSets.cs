@@ -7,7 +7,14 @@ internal sealed class DisjointSets(int count)
 
     public int Find(int member)
     {
-        while (parents[member] != member) member = parents[member] = parents[parents[member]];
+        while (parents[member] != member)
+        {
+            // Skipping every other step halves the path for the next search.
+            int grandparent = parents[parents[member]];
+            parents[member] = grandparent;
+            member = grandparent;
+        }
+
         return member;
     }
 

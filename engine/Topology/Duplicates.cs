@@ -1,3 +1,5 @@
+using System.Buffers;
+using System.Numerics;
 using TopoTiles.Engine.Plane;
 
 namespace TopoTiles.Engine.Topology;
@@ -5,7 +7,8 @@ namespace TopoTiles.Engine.Topology;
 /// <summary>Finds the vertices that share a position.</summary>
 internal static class Duplicates
 {
-    private const int VerticesPerShard = 1 << 14, VerticesPerBlock = 1 << 16;
+    private const int VerticesPerShard = 1 << 14;
+    private const int VerticesPerBlock = 1 << 16;
 
     /// <summary>For each vertex, the first one at its position.</summary>
     /// <remarks>
@@ -14,66 +17,131 @@ internal static class Duplicates
     /// </remarks>
     public static int[] FirstOf(Paths paths, Workers workers)
     {
+        Lists<Entry> shards = Deal(paths, workers);
+        int[] first = FlatArray.Uninitialized<int>(paths.VertexCount);
+        workers.ForBlocks(first.Length, VerticesPerBlock, StartAsThemselves);
+
+        // Matching on hashes alone never touches the positions. The check that follows reads them in order.
+        workers.For(shards.Count, shard => MatchHashes(shards[shard], first));
+        PartCollisions(paths.Positions, first, workers);
+        return first;
+
+        void StartAsThemselves(int start, int end)
+        {
+            for (int vertex = start; vertex < end; vertex++)
+                first[vertex] = vertex;
+        }
+    }
+
+    /// <summary>Each shard's vertices stay in order.</summary>
+    private static Lists<Entry> Deal(Paths paths, Workers workers)
+    {
         Position[] positions = paths.Positions;
-        int count = paths.VertexCount, shards = 1 + (count / VerticesPerShard);
+        int count = paths.VertexCount;
+        int shards = 1 + (count / VerticesPerShard);
 
-        int[][] cursors = workers.MapBlocks(count, VerticesPerBlock, (start, end) =>
-        {
-            int[] sizes = new int[shards];
-            for (int vertex = start; vertex < end; vertex++) sizes[Shard(positions[vertex].Hash(), shards)]++;
-            return sizes;
-        });
-
-        int[] shardStarts = new int[shards + 1];
-        for (int shard = 0, dealt = 0; shard < shards; shardStarts[++shard] = dealt)
-            foreach (int[] block in cursors) (block[shard], dealt) = (dealt, dealt + block[shard]);
-
+        Share[][] sharesOfBlocks = workers.MapBlocks(count, VerticesPerBlock, CountBlock);
+        int[] shardStarts = PlaceShares(sharesOfBlocks, shards);
         Entry[] entries = FlatArray.Uninitialized<Entry>(count);
-        int[] first = FlatArray.Uninitialized<int>(count);
-        workers.ForBlocks(count, VerticesPerBlock, (start, end) =>
+        workers.ForBlocks(count, VerticesPerBlock, DealBlock);
+        return new Lists<Entry>(entries, shardStarts);
+
+        Share[] CountBlock(int start, int end)
         {
-            int[] cursor = cursors[start / VerticesPerBlock];
+            var shares = new Share[shards];
+            for (int vertex = start; vertex < end; vertex++)
+                shares[Shard(positions[vertex].Hash(), shards)].Size++;
+            return shares;
+        }
+
+        void DealBlock(int start, int end)
+        {
+            Share[] shares = sharesOfBlocks[start / VerticesPerBlock];
             for (int vertex = start; vertex < end; vertex++)
             {
                 ulong hash = positions[vertex].Hash();
-                entries[cursor[Shard(hash, shards)]++] = new Entry((uint)(hash >> 16), first[vertex] = vertex);
+                ref Share share = ref shares[Shard(hash, shards)];
+                entries[share.NextEntry] = new Entry((uint)(hash >> 16), vertex);
+                share.NextEntry++;
             }
-        });
+        }
+    }
 
-        // Matching on hashes alone never touches the positions. The check that follows reads them in order.
-        workers.For(shards, shard => Match(entries.AsSpan(shardStarts[shard]..shardStarts[shard + 1]), first));
-        List<int>[] mismatched = workers.MapBlocks(count, VerticesPerBlock, (start, end) =>
+    /// <summary>Lays the shares out shard by shard. Returns where each shard starts, and then the end.</summary>
+    private static int[] PlaceShares(Share[][] sharesOfBlocks, int shards)
+    {
+        int[] shardStarts = new int[shards + 1];
+        int placed = 0;
+        for (int shard = 0; shard < shards; shard++)
         {
-            List<int> found = [];
-            for (int vertex = start; vertex < end; vertex++)
-                if (positions[first[vertex]] != positions[vertex]) found.Add(vertex);
-            return found;
-        });
+            foreach (Share[] shares in sharesOfBlocks)
+            {
+                shares[shard].NextEntry = placed;
+                placed += shares[shard].Size;
+            }
 
-        Dictionary<Position, int> collided = [];
-        foreach (int vertex in mismatched.SelectMany(block => block))
-            first[vertex] = collided.TryAdd(positions[vertex], vertex) ? vertex : collided[positions[vertex]];
-        return first;
+            shardStarts[shard + 1] = placed;
+        }
+
+        return shardStarts;
     }
 
     private static int Shard(ulong hash, int shards) => (int)(((hash >> 32) * (ulong)shards) >> 32);
 
-    private static void Match(ReadOnlySpan<Entry> entries, int[] first)
+    /// <summary>Points each vertex of a shard to the first that has its hash.</summary>
+    private static void MatchHashes(ReadOnlySpan<Entry> entries, int[] first)
     {
         const int Vacant = -1;
-        int size = (int)System.Numerics.BitOperations.RoundUpToPowerOf2((uint)(2 * entries.Length) + 1);
-        int[] table = System.Buffers.ArrayPool<int>.Shared.Rent(size);
+        int size = (int)BitOperations.RoundUpToPowerOf2((uint)(2 * entries.Length) + 1);
+        int mask = size - 1;
+        int[] table = ArrayPool<int>.Shared.Rent(size);
         table.AsSpan(0, size).Fill(Vacant);
         for (int i = 0; i < entries.Length; i++)
         {
-            int slot = (int)entries[i].Hash & (size - 1);
-            while (table[slot] != Vacant && entries[table[slot]].Hash != entries[i].Hash) slot = (slot + 1) & (size - 1);
-            if (table[slot] == Vacant) table[slot] = i;
-            else first[entries[i].Vertex] = entries[table[slot]].Vertex;
+            Entry entry = entries[i];
+            int slot = (int)entry.Hash & mask;
+            while (table[slot] != Vacant && entries[table[slot]].Hash != entry.Hash)
+                slot = (slot + 1) & mask;
+
+            if (table[slot] == Vacant)
+                table[slot] = i;
+            else
+                first[entry.Vertex] = entries[table[slot]].Vertex;
         }
 
-        System.Buffers.ArrayPool<int>.Shared.Return(table);
+        ArrayPool<int>.Shared.Return(table);
+    }
+
+    /// <summary>Matches again, by position, the few vertices whose hash is also that of another position.</summary>
+    private static void PartCollisions(Position[] positions, int[] first, Workers workers)
+    {
+        List<int>[] mismatched = workers.MapBlocks(first.Length, VerticesPerBlock, FindMismatched);
+        Dictionary<Position, int> firstAt = [];
+        foreach (int vertex in mismatched.SelectMany(block => block))
+        {
+            firstAt.TryAdd(positions[vertex], vertex);
+            first[vertex] = firstAt[positions[vertex]];
+        }
+
+        List<int> FindMismatched(int start, int end)
+        {
+            List<int> found = [];
+            for (int vertex = start; vertex < end; vertex++)
+            {
+                if (positions[first[vertex]] != positions[vertex])
+                    found.Add(vertex);
+            }
+
+            return found;
+        }
     }
 
     private readonly record struct Entry(uint Hash, int Vertex);
+
+    /// <summary>The part of one shard that one block of vertices fills.</summary>
+    private struct Share
+    {
+        public int Size;
+        public int NextEntry;
+    }
 }

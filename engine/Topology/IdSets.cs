@@ -7,7 +7,10 @@ internal sealed class IdSets
 {
     public const int Empty = 0;
 
-    private readonly List<int[]> sets = [[]];
+    private readonly List<int[]> sets =
+    [
+        [],
+    ];
     private readonly Dictionary<int[], int> numbers = new(new ByContent()) { [[]] = Empty };
 
     public int Count => sets.Count;
@@ -17,16 +20,28 @@ internal sealed class IdSets
     /// <summary>Sorts <paramref name="ids"/>, drops its repeats, and returns the number of that set.</summary>
     public int Add(List<int> ids)
     {
-        Span<int> sorted = CollectionsMarshal.AsSpan(ids);
-        sorted.Sort();
-        int distinct = 0;
-        foreach (int id in sorted)
-            if (distinct == 0 || sorted[distinct - 1] != id) sorted[distinct++] = id;
+        ReadOnlySpan<int> set = SortDistinct(CollectionsMarshal.AsSpan(ids));
+        if (numbers.GetAlternateLookup<ReadOnlySpan<int>>().TryGetValue(set, out int known))
+            return known;
 
-        var lookup = numbers.GetAlternateLookup<ReadOnlySpan<int>>();
-        if (lookup.TryGetValue(sorted[..distinct], out int number)) return number;
-        sets.Add([.. sorted[..distinct]]);
-        return numbers[sets[^1]] = sets.Count - 1;
+        int number = sets.Count;
+        int[] copy = [.. set];
+        sets.Add(copy);
+        numbers.Add(copy, number);
+        return number;
+    }
+
+    private static Span<int> SortDistinct(Span<int> ids)
+    {
+        ids.Sort();
+        int distinct = 0;
+        foreach (int id in ids)
+        {
+            if (distinct == 0 || ids[distinct - 1] != id)
+                ids[distinct++] = id;
+        }
+
+        return ids[..distinct];
     }
 
     private sealed class ByContent : IEqualityComparer<int[]>, IAlternateEqualityComparer<ReadOnlySpan<int>, int[]>

@@ -3,13 +3,18 @@ using TopoTiles.Engine.Plane;
 
 namespace TopoTiles.Engine.Topology;
 
-/// <summary>A simple ring, without its closing position. A shell has its inside on the left, and a hole on the right.</summary>
+/// <summary>
+/// A simple ring, without its closing position. A shell has its inside on the left, and a hole on the right.
+/// </summary>
 internal sealed record Ring(Position[] Positions, double DoubleArea)
 {
     public bool IsShell => DoubleArea > 0;
 }
 
-/// <summary>Joins the outline of a region, in a planar graph on the integer grid, into polygons that are valid by the OGC's rules.</summary>
+/// <summary>
+/// Joins the outline of a region, in a planar graph on the integer grid, into polygons that are valid by the OGC's
+/// rules.
+/// </summary>
 internal sealed class RingTracer(ArcSet graph)
 {
     private const int None = -1;
@@ -32,59 +37,84 @@ internal sealed class RingTracer(ArcSet graph)
     {
         foreach (HalfArc half in outline)
         {
-            (nextLeaving[half.Index], firstLeaving[graph.From(half)]) = (firstLeaving[graph.From(half)], half.Index);
+            int node = graph.From(half);
+            nextLeaving[half.Index] = firstLeaving[node];
+            firstLeaving[node] = half.Index;
             pending[half.Index] = true;
         }
 
-        // Always turning as far left as possible follows one connected part of the region. Where that walk comes back
-        // to a node, it has closed a ring: so a hole that touches its shell becomes a ring of its own.
         List<Ring> rings = [];
         foreach (HalfArc start in outline)
-        {
-            for (HalfArc half = start; pending[half.Index]; half = SharpestLeftTurn(half))
-            {
-                pending[half.Index] = false;
-                stepAt[graph.From(half)] = walk.Count;
-                walk.Add(half);
-                if (stepAt[graph.To(half)] != None) rings.Add(CloseRing(stepAt[graph.To(half)]));
-            }
-        }
+            WalkFrom(start, rings);
 
-        foreach (HalfArc half in outline) firstLeaving[graph.From(half)] = None;
+        foreach (HalfArc half in outline)
+            firstLeaving[graph.From(half)] = None;
         return rings.TrueForAll(ring => ring.IsShell) ? rings : Nest(rings);
     }
 
+    /// <summary>Puts each hole after its shell.</summary>
     private static List<Ring> Nest(List<Ring> rings)
     {
-        List<Ring> shells = rings.FindAll(ring => ring.IsShell), holes = rings.FindAll(ring => !ring.IsShell);
-        if (shells.Count == 1) return [shells[0], .. holes];
+        List<Ring> shells = rings.FindAll(ring => ring.IsShell);
+        List<Ring> holes = rings.FindAll(ring => !ring.IsShell);
+        if (shells.Count == 1)
+            return [shells[0], .. holes];
 
-        var tree = new BoxTree(shells.Count, shell => Box.Of(shells[shell].Positions), Workers.One);
-        ILookup<int, Ring> holesOf = holes.ToLookup(hole =>
-        {
-            // The middle of a hole's edge is on no other ring. Its shell is the smallest one around that.
-            Position inner = Box.Of(hole.Positions[0], hole.Positions[1]).Centre;
-            var spot = new Strip(Box.Of(inner, inner));
-            List<int> around = [];
-            foreach (int shell in tree.Meeting(in spot)) around.Add(shell);
-            around.Sort((a, b) => shells[a].DoubleArea.CompareTo(shells[b].DoubleArea));
-            return around.First(shell => shell == around[^1] || Encloses(shells[shell].Positions, inner));
-        });
-
+        var shellTree = new BoxTree(shells.Count, shell => Box.Of(shells[shell].Positions), Workers.One);
+        ILookup<int, Ring> holesOf = holes.ToLookup(hole => ShellOf(hole, shells, shellTree));
         return [.. shells.SelectMany((shell, index) => holesOf[index].Prepend(shell))];
     }
 
-    private static bool Encloses(Position[] ring, Position p) => Ray.Crossings(ring, p) + Ray.Crossing(ring[^1], ring[0], p) != 0;
+    /// <summary>The middle of a hole's edge is on no other ring. Its shell is the smallest one around that.</summary>
+    private static int ShellOf(Ring hole, List<Ring> shells, BoxTree shellTree)
+    {
+        Position inner = Box.Of(hole.Positions[0], hole.Positions[1]).Centre;
+        var spot = new Strip(Box.Of(inner, inner));
+        List<int> candidates = [];
+        foreach (int shell in shellTree.Meeting(in spot))
+            candidates.Add(shell);
+        candidates.Sort((a, b) => shells[a].DoubleArea.CompareTo(shells[b].DoubleArea));
 
-    /// <summary>Of the half-arcs that go on from <paramref name="half"/>, the last one before its twin in order of angle.</summary>
+        // Some shell is around the hole, so the largest needs no test.
+        int largest = candidates[^1];
+        return candidates.First(shell => shell == largest || Encloses(shells[shell].Positions, inner));
+    }
+
+    private static bool Encloses(Position[] ring, Position p) =>
+        Ray.Crossings(ring, p) + Ray.Crossing(ring[^1], ring[0], p) != 0;
+
+    /// <summary>
+    /// Always turning as far left as possible follows one connected part of the region. Where that walk comes back to a
+    /// node, it has closed a ring: so a hole that touches its shell becomes a ring of its own.
+    /// </summary>
+    private void WalkFrom(HalfArc start, List<Ring> rings)
+    {
+        for (HalfArc half = start; pending[half.Index]; half = SharpestLeftTurn(half))
+        {
+            pending[half.Index] = false;
+            stepAt[graph.From(half)] = walk.Count;
+            walk.Add(half);
+
+            int earlierStep = stepAt[graph.To(half)];
+            if (earlierStep != None)
+                rings.Add(CloseRing(earlierStep));
+        }
+    }
+
+    /// <summary>
+    /// Of the half-arcs that go on from <paramref name="half"/>, the last one before its twin in order of angle.
+    /// </summary>
     private HalfArc SharpestLeftTurn(HalfArc half)
     {
         var best = new HalfArc(firstLeaving[graph.To(half)]);
         for (int index = nextLeaving[best.Index]; index != None; index = nextLeaving[index])
         {
             var other = new HalfArc(index);
-            bool bestIsBefore = graph.CompareAngles(best, half.Twin) < 0, otherIsBefore = graph.CompareAngles(other, half.Twin) < 0;
-            if (bestIsBefore == otherIsBefore ? graph.CompareAngles(other, best) > 0 : otherIsBefore) best = other;
+            bool bestIsBefore = graph.CompareAngles(best, half.Twin) < 0;
+            bool otherIsBefore = graph.CompareAngles(other, half.Twin) < 0;
+            bool isSharper = bestIsBefore == otherIsBefore ? graph.CompareAngles(other, best) > 0 : otherIsBefore;
+            if (isSharper)
+                best = other;
         }
 
         return best;
