@@ -16,8 +16,11 @@ internal static class JsonFeatures
     /// <summary>The place of "FeatureCollection" in <see cref="TypeNames"/>. "Feature" has that of <see cref="GeometryType.None"/>.</summary>
     private const GeometryType Collection = GeometryType.GeometryCollection + 1;
 
-    /// <summary>What a member's name stands for. Those from <see cref="Coordinates"/> on hold a shape.</summary>
-    private enum Member { Foreign, Esri, Type, Properties, Id, Geometry, Crs, Coordinates, Arcs, Geometries, Features }
+    /// <summary>
+    /// What a member's name stands for. From <see cref="Properties"/> on, that depends on the object's type, and
+    /// from <see cref="Coordinates"/> on, the member holds a shape.
+    /// </summary>
+    private enum Member { Foreign, Esri, Type, Geometry, Crs, Properties, Id, Coordinates, Arcs, Geometries, Features }
 
     /// <summary>Reads a feature, a bare geometry as a feature, or a whole collection.</summary>
     public static void ReadGeoJson(ref JsonCursor json, BatchBuilder into)
@@ -51,15 +54,21 @@ internal static class JsonFeatures
         json.Peek();
         int start = json.Offset;
         GeometryType? declared = null, inner = null;
-        bool isFirst = true, hasShape = false, looksEsri = false;
+        bool hasSoughtType = false, hasShape = false, looksEsri = false;
         for (bool more = json.Open('{', isFeature ? "a feature" : "a geometry"); more; more = json.Next('}'))
         {
-            // The type tells the format's members from foreign ones, so it is found before any other is read.
+            // The type tells the format's members from foreign ones. Only a feature may have a "geometry", so after
+            // that there is no need to look ahead for it.
             Member member = MemberOf(json.Name());
-            if (isFirst && member != Member.Type) declared = TypeAhead(json, isTopology, isFeature);
+            if (declared is null && inner is null && member >= Member.Properties && !hasSoughtType)
+            {
+                declared = TypeAhead(json, isTopology, isFeature);
+                hasSoughtType = true;
+            }
+
             switch (member)
             {
-                case Member.Type when isFirst:
+                case Member.Type when declared is null:
                     declared = ReadType(ref json, isTopology, isFeature);
                     break;
                 case Member.Properties when isFeature && declared != Collection:
@@ -86,8 +95,6 @@ internal static class JsonFeatures
                     json.Skip();
                     break;
             }
-
-            isFirst = false;
         }
 
         if (declared is null && inner is null && (isFeature || hasShape || looksEsri))
@@ -96,6 +103,12 @@ internal static class JsonFeatures
             throw json.Error(looksEsri
                 ? "this is Esri JSON, not GeoJSON. Ask the service for f=geojson, or convert the file with ogr2ogr"
                 : "this object has no \"type\", so it is not a feature or a geometry");
+        }
+
+        if (declared > GeometryType.None && inner is not null)
+        {
+            json.Offset = start;
+            throw json.Error("an object that has a \"geometry\" must have the type \"Feature\"");
         }
 
         if (declared > GeometryType.None && !hasShape && !isTopology)

@@ -151,6 +151,7 @@ public sealed class GeoJsonTests
     [InlineData("""{"type":"Polygon","coordinates":[[1,2],[3,4]]}""", "expected a position")]
     [InlineData("""{"type":"Circle","coordinates":[1,2]} {}""", "\"Circle\" is not a type")]
     [InlineData("""{"type":"Polygon"}""", "has no \"coordinates\"")]
+    [InlineData("""[{"geometry":null,"coordinates":[1,2],"type":"Point"}]""", "must have the type \"Feature\"")]
     [InlineData("""{"type":"FeatureCollection"}""", "neither \"features\"")]
     [InlineData("""{"type":"Feature","properties":{"zip":01067}}""", "cannot start with 0")]
     [InlineData("""{"type":"Feature","properties":{"path":"C:\maps"}}""", "backslash")]
