@@ -9,7 +9,8 @@ internal enum Outline { Features, Topology, Geometries, Single }
 /// </summary>
 internal sealed class JsonOutline(JsonStream json, ReadLimits limits)
 {
-    private const int MostHeld = 4 << 20;
+    /// <summary>The usual size of the window on the text, so that looking ahead does not make it grow.</summary>
+    private const int MostHeld = 1 << 20;
 
     /// <summary>An object at the top of a file. Null if nothing about it suggests a map.</summary>
     public Outline? OfRoot() => json.LookAhead(() => Find(RootOfType, RootOfMember));
