@@ -19,6 +19,7 @@ internal static class CommandRunner
         ParseResult call = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
         try
         {
+            UnknownFlags.Refuse(call, args);
             if (call.Errors.Count > 0 && args.Length > 0)
                 throw new UsageException(string.Join(" ", call.Errors.Select(error => error.Message)));
 
