@@ -1,34 +1,31 @@
-using System.Buffers.Text;
 using System.Text;
 
 namespace TopoTiles.Engine.Reading.Csv;
 
 /// <summary>
-/// Finds a column's type from all its values. One code such as <c>01067</c> keeps the whole column as text, and so does
-/// anything that could be read in two ways.
+/// Finds a column's type from all its values. One code such as <c>01067</c> keeps the whole column as text, and so do
+/// two different cells that would become one value.
 /// </summary>
 internal sealed class CsvColumn
 {
-    private Looks seen;
+    private readonly NumberColumn withPoint = new((byte)'.'), withComma = new((byte)',');
+    private bool hasValues, mayBeBooleans = true, mayBeDates = true;
+    private byte[]? wordForTrue, wordForFalse;
+    private NumberColumn? numbers;
 
-    [Flags]
-    private enum Looks
-    {
-        Text = 1,
-        Boolean = 2,
-        Integer = 4,
+    /// <summary>What to tell the user, if the column could be read in two ways.</summary>
+    public string? Doubt { get; private set; }
 
-        /// <summary>An integer that a double cannot hold.</summary>
-        LongInteger = 8,
-        PointDecimal = 16,
+    /// <summary>Whether <see cref="CompareSpelling"/> has to see the cells.</summary>
+    public bool MaySpellTwice => numbers is { MaySpellTwice: true };
 
-        /// <summary>Such as 1.234, which is over a thousand where the comma is the decimal mark.</summary>
-        PointOrThousands = 32,
-        CommaDecimal = 64,
+    /// <summary>
+    /// Whether it has such as <c>1,250.25</c> or <c>1,250,000</c>, where the comma can only part thousands.
+    /// </summary>
+    public bool ProvesCommaGroups => withPoint is { IsPossible: true, HasOtherMark: true } && !withComma.IsPossible;
 
-        /// <summary>With the year first and slashes, as GDAL writes dates.</summary>
-        Date = 128,
-    }
+    /// <summary>Whether it has such as <c>1.250,25</c>.</summary>
+    public bool ProvesPointGroups => withComma is { IsPossible: true, HasOtherMark: true, HasFractions: true };
 
     /// <summary>The words that programs write for no value. They are null in a column of numbers, and text in a column of text, where NA is Namibia.</summary>
     public static bool IsMissing(ReadOnlySpan<byte> value) =>
@@ -37,40 +34,49 @@ internal sealed class CsvColumn
 
     public void Observe(ReadOnlySpan<byte> value)
     {
-        if (!seen.HasFlag(Looks.Text) && !IsMissing(value)) seen |= Classify(value);
+        if (IsMissing(value)) return;
+        hasValues = true;
+        withPoint.Observe(value);
+        withComma.Observe(value);
+        mayBeDates = mayBeDates && IsDate(value);
+        if (mayBeBooleans) ObserveBoolean(value);
+    }
+
+    /// <summary>Chooses how to read numbers, once every value has been observed.</summary>
+    public void Settle(TableHabits table)
+    {
+        if (!hasValues) return;
+        numbers = (withPoint.IsPossible, withComma.IsPossible) switch
+        {
+            (true, true) => withPoint.HasOtherMark || withComma.HasOtherMark ? ChooseMark(table) : withPoint,
+            (true, false) => withPoint,
+            (false, true) => table.UsesComma || ProvesPointGroups || IsGroupedFraction(withComma)
+                ? withComma
+                : AsText("may be numbers with a decimal comma or points between thousands, or lists or codes"),
+            _ => null,
+        };
+        if (numbers is { LooksLikeCodes: true }) numbers = AsText("may be numbers with grouped thousands, or codes");
+    }
+
+    /// <summary>Falls back to text if another cell is the same number.</summary>
+    public void CompareSpelling(ReadOnlySpan<byte> value)
+    {
+        if (!MaySpellTwice || IsMissing(value) || !numbers!.IsSpeltTwice(value)) return;
+        numbers = AsText($"has {Excerpt.Of(value)} and a different cell that would be the same number");
     }
 
     /// <summary>Writes one of the observed values, with the column's type.</summary>
-    public void Write(int key, ReadOnlySpan<byte> value, bool commaIsDecimal, AttributeWriter into)
+    public void Write(int key, ReadOnlySpan<byte> value, AttributeWriter into)
     {
-        const Looks Whole = Looks.Integer | Looks.LongInteger, Pointed = Looks.Integer | Looks.PointDecimal | Looks.PointOrThousands;
-        bool isReal = (Only(Pointed) && (!commaIsDecimal || seen.HasFlag(Looks.PointDecimal))) || (commaIsDecimal && Only(Looks.Integer | Looks.CommaDecimal));
-        if (!isReal && !Only(Whole) && seen is not (Looks.Boolean or Looks.Date)) into.Text(key, value);
+        bool isText = !hasValues || (numbers is null && !mayBeBooleans && !mayBeDates);
+        if (isText) into.Text(key, value);
         else if (IsMissing(value)) into.Null(key);
-        else if (seen == Looks.Boolean) into.Boolean(key, (value[0] | 0x20) == 't');
-        else if (seen == Looks.Date) into.Text(key, IsoDate(Encoding.ASCII.GetString(value)));
-        else if (!Only(Whole)) into.Real(key, CsvNumber.TryParse(value, out double real) ? real : 0);
-        else if (Utf8Parser.TryParse(value, out long integer, out _)) into.Integer(key, integer);
-        else into.Unsigned(key, Utf8Parser.TryParse(value, out ulong large, out _) ? large : 0);
+        else if (numbers is not null) numbers.Write(key, value, into);
+        else if (mayBeBooleans) into.Boolean(key, (value[0] | 0x20) == 't');
+        else into.Text(key, IsoDate(Encoding.ASCII.GetString(value)));
     }
 
-    private static Looks Classify(ReadOnlySpan<byte> value)
-    {
-        if (Ascii.EqualsIgnoreCase(value, "true"u8) || Ascii.EqualsIgnoreCase(value, "false"u8)) return Looks.Boolean;
-        if (IsDate(value)) return Looks.Date;
-        ReadOnlySpan<byte> unsigned = value.StartsWith((byte)'-') ? value[1..] : value;
-        int digits = unsigned.IndexOfAnyExceptInRange((byte)'0', (byte)'9') is >= 0 and int other ? other : unsigned.Length;
-        if (unsigned.IsEmpty || (digits > 1 && unsigned[0] == '0')) return Looks.Text;
-        if (digits == unsigned.Length)
-            return digits < 16 ? Looks.Integer : Utf8Parser.TryParse(value, out long _, out _) || Utf8Parser.TryParse(value, out ulong _, out _) ? Looks.LongInteger : Looks.Text;
-
-        // 12E3 is more often a code than a number. A program would write 1.2E4 or 12E+3.
-        ReadOnlySpan<byte> rest = unsigned[digits..];
-        bool isNumber = rest is [(byte)'.' or (byte)',', >= (byte)'0' and <= (byte)'9', ..] || (digits > 0 && rest is [(byte)'e' or (byte)'E', (byte)'+' or (byte)'-', ..]);
-        return !isNumber || !CsvNumber.TryParse(value, out _) ? Looks.Text
-            : rest[0] == ',' ? Looks.CommaDecimal
-            : rest.Length == 4 && digits is >= 1 and <= 3 && unsigned[0] != '0' ? Looks.PointOrThousands : Looks.PointDecimal;
-    }
+    private static bool IsGroupedFraction(NumberColumn column) => column.HasGroups && column.HasFractions;
 
     private static bool IsDate(ReadOnlySpan<byte> value) => value is [_, _, _, _, (byte)'/', _, _, (byte)'/', _, _, ..]
         && DateOnly.TryParseExact(Encoding.ASCII.GetString(value[..10]), "yyyy/MM/dd", out _)
@@ -78,5 +84,39 @@ internal sealed class CsvColumn
 
     private static string IsoDate(string date) => date.Replace('/', '-').Replace(' ', 'T') + (date is [.., '+' or '-', _, _] && date.Length > 19 ? ":00" : "");
 
-    private bool Only(Looks allowed) => seen != 0 && (seen & ~allowed) == 0;
+    private void ObserveBoolean(ReadOnlySpan<byte> value)
+    {
+        bool isTrue = Ascii.EqualsIgnoreCase(value, "true"u8);
+        mayBeBooleans = isTrue || Ascii.EqualsIgnoreCase(value, "false"u8);
+        if (!mayBeBooleans) return;
+        ref byte[]? word = ref isTrue ? ref wordForTrue : ref wordForFalse;
+        word ??= value.ToArray();
+        mayBeBooleans = value.SequenceEqual(word);
+    }
+
+    /// <summary>
+    /// Every mark in the column is as in <c>1,200</c> or <c>1.200</c>, so only the rest of the table can tell.
+    /// </summary>
+    private NumberColumn? ChooseMark(TableHabits table)
+    {
+        bool hasCommas = withPoint.HasOtherMark;
+        NumberColumn asThousands = hasCommas ? withPoint : withComma;
+        NumberColumn asDecimals = hasCommas ? withComma : withPoint;
+        string twoWays = $"has {(hasCommas ? "commas" : "points")} that may part thousands or mark decimals";
+        if (hasCommas ? table.GroupsWithComma : table.GroupsWithPoint)
+        {
+            Doubt = $"{twoWays}. They were taken to part thousands, as in another column";
+            return asThousands;
+        }
+
+        if (hasCommas != table.UsesComma) return AsText(twoWays);
+        if (!table.IsMarkKnown) Doubt = $"{twoWays}. They were taken to mark decimals";
+        return asDecimals;
+    }
+
+    private NumberColumn? AsText(string reason)
+    {
+        Doubt = $"{reason}, so it was kept as text";
+        return null;
+    }
 }

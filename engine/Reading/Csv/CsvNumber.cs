@@ -20,6 +20,21 @@ internal static partial class CsvNumber
         return DecimalText.TryParse(pointed, out value);
     }
 
+    /// <summary>
+    /// Reads a number with grouped thousands, unless a lone point or comma could be its decimal mark.
+    /// </summary>
+    public static bool TryParseGrouped(ReadOnlySpan<byte> text, out double value, out byte decimalMark)
+    {
+        bool fitsPoint = WrittenNumber.TryRead(text, (byte)'.', out WrittenNumber pointed);
+        bool fitsComma = WrittenNumber.TryRead(text, (byte)',', out WrittenNumber withComma);
+        decimalMark = fitsPoint ? (byte)'.' : (byte)',';
+        bool isGrouped = fitsPoint && fitsComma
+            ? pointed.IsGrouped && withComma.IsGrouped
+            : pointed.IsGrouped || withComma.IsGrouped;
+        value = isGrouped ? WrittenNumber.Value(text, decimalMark) : 0;
+        return isGrouped;
+    }
+
     /// <summary>Reads such as <c>48°51'29.6"N</c>, <c>W 2.35°</c> and <c>−2.35</c>. A compass letter must be one of the two for this axis.</summary>
     public static bool TryParseAngle(ReadOnlySpan<byte> utf8, bool isLatitude, out double value)
     {

@@ -59,7 +59,7 @@ internal sealed class CsvReader
         }
 
         layer.Append(into);
-        for (int i = 0; i < layer.Batches.Count; i++) layer.Batches[i] = layer.Batches[i].Rewrite(GiveTypes);
+        CsvTypes.Give(layer, columnOfKey, new(layout.Delimiter, sawDecimalPoint, sawDecimalComma), map);
     }
 
     private void PassOver() => map.Warn($"Line {row.Line} of the table is not a feature, and was passed over: {Excerpt.Of(row[0])}.");
@@ -135,6 +135,13 @@ internal sealed class CsvReader
 
         cell = Bare(cell).Trim((byte)' ');
         if (cell.IsEmpty || CsvColumn.IsMissing(cell)) return null;
+        if (CsvNumber.TryParseGrouped(cell, out value, out byte mark))
+        {
+            sawDecimalComma |= mark == ',' && cell.Contains(mark);
+            sawDecimalPoint |= mark == '.' && cell.Contains(mark);
+            return value;
+        }
+
         sawDecimalComma |= cell.Contains((byte)',');
         return CsvNumber.TryParse(cell, out value) || CsvNumber.TryParseAngle(into.Repair.Apply(cell), isLatitude, out value) ? value
             : throw new BadRecordException($"the column {Excerpt.Of(header[column])} has {Excerpt.Of(cell)}, which is not a coordinate. Write it as a plain number, or leave it empty");
@@ -159,14 +166,4 @@ internal sealed class CsvReader
 
     /// <summary>Programs write <c>="01067"</c> so that Excel keeps the zero.</summary>
     private static ReadOnlySpan<byte> Bare(ReadOnlySpan<byte> cell) => cell is [(byte)'=', (byte)'"', .. var text, (byte)'"'] ? text : cell;
-
-    private void GiveTypes(ReadOnlySpan<byte> packed, AttributeWriter typed)
-    {
-        bool commaIsDecimal = sawDecimalComma || (layout.Delimiter == ';' && !sawDecimalPoint);
-        for (var value = new AttributeReader(packed); value.MoveNext();)
-        {
-            if (value.Kind == AttributeKind.Text) columnOfKey[value.Key].Write(value.Key, value.Utf8, commaIsDecimal, typed);
-            else typed.Copy(value.Key, value);
-        }
-    }
 }
