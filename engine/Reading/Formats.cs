@@ -41,18 +41,47 @@ internal static class Formats
         input.ReadExactly(new byte[markLength]);
         if (head.IsEmpty && input.IsShort) throw NotAMap.Empty();
 
-        if (head.StartsWith((byte)'<'))
+        bool isXml = head.StartsWith((byte)'<');
+        bool isJson = IsJson(head);
+        if (!isXml && !isJson && head[..Math.Min(head.Length, 512)].Count((byte)0) > 2) throw NotAMap.Unknown();
+
+        Encoding? declared = isXml && encoding is null ? XmlText.DeclaredCodePage(head) : null;
+        using Stream utf8 = AsUtf8(input, encoding, declared, name, map);
+        if (isXml)
         {
-            KmlReader.Read(input, encoding ?? XmlText.DeclaredEncoding(head, map), name, map);
+            KmlReader.Read(utf8, Encoding.UTF8, name, map);
             return;
         }
 
-        using Stream utf8 = isUtf8 ? input : Encoding.CreateTranscodingStream(input, encoding!, Encoding.UTF8, leaveOpen: true);
         var text = new TextWindow(utf8, map.Limits.FeatureBytes);
-        if (IsJson(head)) JsonMapReader.Read(text, name, map);
+        if (isJson) JsonMapReader.Read(text, name, map);
         else if (GiscupReader.Recognises(head)) GiscupReader.Read(text, name, map);
-        else if (head[..Math.Min(head.Length, 512)].Count((byte)0) > 2) throw NotAMap.Unknown();
         else CsvReader.Read(text, name, map);
+    }
+
+    /// <summary>A mark or the option is <paramref name="certain"/>, and a declaration is checked first.</summary>
+    private static Stream AsUtf8(Input input, Encoding? certain, Encoding? declared, string name, MapBuilder map)
+    {
+        if (declared is not null && Encodings.IsSevenBit(declared)) certain = declared;
+        if (certain is UTF8Encoding) return input;
+        if (certain is not null)
+            return Encoding.CreateTranscodingStream(input, certain, Encoding.UTF8, leaveOpen: true);
+        return new DetectedText(input, Choose);
+
+        Encoding Choose(TextSample sample)
+        {
+            EncodingChoice choice = EncodingChoice.For(sample, declared);
+
+            // Windows-1252 is what the readers make of stray bytes, which spares any UTF-8 that is mixed with it.
+            if (declared is null && choice.Encoding.CodePage == 1252) return Encoding.UTF8;
+            if (!choice.IsInDoubt) return choice.Encoding;
+            string truth = choice.Encoding is UTF8Encoding ? "are UTF-8" : "say otherwise";
+            string doubt = declared is null
+                ? $"The text of {Excerpt.Of(name)} is not UTF-8"
+                : $"The XML says that it is {Encodings.NameOf(declared)}, but its bytes {truth}";
+            map.Warn($"{doubt}. {choice.Advice(sample)}");
+            return choice.Encoding;
+        }
     }
 
     /// <summary>A table may start with a bracket too, as in <c>[name],[x],[y]</c>.</summary>

@@ -1,5 +1,7 @@
+using System.Text;
 using TopoTiles.Engine.Reading.Features;
 using TopoTiles.Engine.Reading.Systems;
+using TopoTiles.Engine.Reading.Text;
 
 namespace TopoTiles.Engine.Reading;
 
@@ -9,7 +11,9 @@ internal sealed class MapBuilder(ReadOptions options, CancellationToken cancel)
     private const int MostWarnings = 50;
 
     private readonly List<string> warnings = [];
+    private readonly HashSet<string> warned = [];
     private long features, vertices, attributeBytes, unpackedBytes;
+    private int mostLayers;
     private bool guessedText;
 
     public ReadOptions Options => options;
@@ -28,14 +32,33 @@ internal sealed class MapBuilder(ReadOptions options, CancellationToken cancel)
 
     public LayerBuilder AddLayer(string name)
     {
-        Limits.Layers.Check(Layers.Count + 1);
+        mostLayers = Math.Max(mostLayers, Layers.Count + 1);
+        Limits.Layers.Check(mostLayers);
         Layers.Add(new(this, name));
         return Layers[^1];
     }
 
     public void Warn(string warning)
     {
-        if (warnings.Count < MostWarnings && !warnings.Contains(warning)) warnings.Add(warning);
+        if (warned.Add(warning)) warnings.Add(warning);
+    }
+
+    public Checkpoint Mark() => new(Layers.Count, warnings.Count, guessedText);
+
+    /// <summary>
+    /// Forgets the layers and warnings of a part that could not be read. The totals stand, since they bound the work
+    /// done, and one that is over its limit still ends the read.
+    /// </summary>
+    public void GoBackTo(Checkpoint mark)
+    {
+        Count(0, 0, 0);
+        CountUnpacked(0);
+        Limits.Layers.Check(mostLayers);
+
+        Layers.RemoveRange(mark.Layers, Layers.Count - mark.Layers);
+        warned.ExceptWith(warnings.Skip(mark.Warnings));
+        warnings.RemoveRange(mark.Warnings, warnings.Count - mark.Warnings);
+        guessedText = mark.GuessedText;
     }
 
     public void Count(long moreFeatures, long moreVertices, long moreAttributeBytes)
@@ -55,7 +78,7 @@ internal sealed class MapBuilder(ReadOptions options, CancellationToken cancel)
     /// <summary>Warns of what a builder had to guess or leave out.</summary>
     public void Note(BatchBuilder builder)
     {
-        if (builder.SawHeights && options.KeepCoordinates) Warn("Heights (Z) and measures (M) are not kept.");
+        if (builder.SawHeights && options.KeepCoordinates) Warn("Measures (M) are not kept.");
         if (builder.Repair.FirstGuess is { } guess) WarnOfGuess(guess);
     }
 
@@ -64,7 +87,12 @@ internal sealed class MapBuilder(ReadOptions options, CancellationToken cancel)
     {
         if (guessedText) return;
         guessedText = true;
-        Warn($"Some text is not UTF-8, and was read as windows-1252: {Excerpt.Of(guess)}. If that looks wrong, give the encoding option.");
+        var sample = new TextSample();
+        sample.Add(Encodings.Windows1252.GetBytes(guess));
+        Encoding likely = CodePageGuess.For(sample);
+        string hint = likely.CodePage == 1252 ? "" : $" It looks like {Encodings.NameOf(likely)}.";
+        Warn($"Some text is not UTF-8, and was read as windows-1252: {Excerpt.Of(guess)}.{hint} "
+            + "If that looks wrong, give the encoding option.");
     }
 
     public SourceMap Build(string name)
@@ -80,8 +108,12 @@ internal sealed class MapBuilder(ReadOptions options, CancellationToken cancel)
 
         WarnOfUnknownKeys("include", options.Include);
         WarnOfUnknownKeys("exclude", options.Exclude);
-        return new(Placement.Place(this), warnings);
+        return new(Placement.Place(this), FirstWarnings());
     }
+
+    private List<string> FirstWarnings() => warnings.Count <= MostWarnings
+        ? warnings
+        : [.. warnings.Take(MostWarnings - 1), $"There are {warnings.Count - MostWarnings + 1:N0} more warnings."];
 
     private void WarnOfUnknownKeys(string option, IReadOnlyList<string> names)
     {
@@ -93,4 +125,7 @@ internal sealed class MapBuilder(ReadOptions options, CancellationToken cancel)
             Warn($"The {option} option names {Excerpt.Of(name)}, which is not an attribute of the map." + (near is null ? "" : $" There is {Excerpt.Of(near)}."));
         }
     }
+
+    /// <summary>How far a read had come.</summary>
+    public readonly record struct Checkpoint(int Layers, int Warnings, bool GuessedText);
 }

@@ -4,7 +4,7 @@ namespace TopoTiles.Engine.Reading;
 
 /// <summary>
 /// Refusals of a file that is no map at all, as against a map with a fault. Each says what the file is and what to do.
-/// In a zip, such a file is passed over, while a map with a fault fails the whole.
+/// In a zip, such a file is only listed as passed over, while the warning for a map with a fault gives the cause.
 /// </summary>
 internal static class NotAMap
 {

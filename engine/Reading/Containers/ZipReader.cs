@@ -1,5 +1,4 @@
 using System.IO.Compression;
-using System.IO.Hashing;
 using TopoTiles.Engine.Reading.Shapefiles;
 
 namespace TopoTiles.Engine.Reading.Containers;
@@ -7,14 +6,21 @@ namespace TopoTiles.Engine.Reading.Containers;
 /// <summary>Reads every map in a zip or KMZ, each as a layer. An entry's name names a layer, and is never used as a path.</summary>
 internal sealed class ZipReader(MapBuilder map, int depth)
 {
+    private const string Damaged =
+        "The zip is damaged or was cut short, or is packed by a method other than deflate. Make it again.";
+
     /// <summary>What travels with maps and is never one: side files, styles, icons and notes.</summary>
     private static readonly string[] Companions =
-        ["shx", "dbf", "prj", "cpg", "cst", "qpj", "sbn", "sbx", "qix", "fix", "atx", "qmd", "qml", "sld", "lyr", "lyrx", "csvt", "ini", "db", "png", "jpg", "jpeg", "gif", "svg", "dae", "htm", "html", "md"];
+    [
+        "shx", "dbf", "prj", "cpg", "cst", "dbt", "fpt", "qpj", "sbn", "sbx", "qix", "fix", "atx", "qmd", "qml", "sld",
+        "lyr", "lyrx", "csvt", "ini", "db", "png", "jpg", "jpeg", "gif", "svg", "dae", "htm", "html", "md",
+    ];
 
     /// <summary>A file with one of these extensions is meant as a map, and so is not passed over if it is none.</summary>
     private static readonly string[] Maps = ["geojson", "geojsonl", "geojsons", "topojson", "gpkg", "fgb", "kml", "kmz"];
 
     private readonly List<(string Entry, string Reason)> passedOver = [];
+    private readonly List<MapException> faults = [];
 
     public static void Read(Input input, string name, MapBuilder map, int depth)
     {
@@ -24,104 +30,98 @@ internal sealed class ZipReader(MapBuilder map, int depth)
         int before = map.Layers.Count;
         try
         {
-            using var zip = new ZipArchive(copy ?? input.Seekable!, ZipArchiveMode.Read, leaveOpen: true);
+            Stream content = copy ?? input.Seekable!;
+            using var zip = new ZipArchive(content, ZipArchiveMode.Read, leaveOpen: true);
             map.Limits.ArchiveEntries.Check(zip.Entries.Count);
-            new ZipReader(map, depth).ReadAll([.. zip.Entries.Where(entry => !IsLitter(entry))]);
+            new ZipReader(map, depth).ReadAll([.. ZipNames.Read(zip, content, map).Where(entry => !entry.IsLitter)]);
         }
         catch (InvalidDataException damage)
         {
-            throw new MapException("The zip is damaged or was cut short, or is packed by a method other than deflate. Make it again.", damage);
+            throw new MapException(Damaged, damage);
         }
 
         if (map.Layers.Count == before + 1 && map.Layers[^1].Name == "doc") map.Layers[^1].Name = name;
     }
 
-    private static bool IsLitter(ZipArchiveEntry entry) => FileName(entry) is "" or ['.', ..] || entry.FullName.Contains("__MACOSX", StringComparison.Ordinal);
-
-    private static string FileName(ZipArchiveEntry entry) => entry.FullName[(entry.FullName.LastIndexOfAny(['/', '\\']) + 1)..];
-
-    private static string Extension(string name) => name.Contains('.') ? name[(name.LastIndexOf('.') + 1)..].ToLowerInvariant() : "";
-
-    private static string Stem(string name) => name.Contains('.') ? name[..name.LastIndexOf('.')] : name;
-
-    private void ReadAll(ZipArchiveEntry[] entries)
+    /// <summary>These are zips of many files, none of them a map.</summary>
+    private static void RefuseOtherFormats(ZipEntry[] entries)
     {
-        if (entries.Any(entry => entry.FullName is "[Content_Types].xml" or "content.xml"))
+        if (entries.Any(entry => entry.Extension is "shp" or "csv" || Maps.Contains(entry.Extension))) return;
+        if (entries.Any(entry => entry.Path is "[Content_Types].xml" or "content.xml"))
             throw NotAMap.Error($"This is an Excel workbook or another office document. {NotAMap.SpreadsheetCure}");
-        if (entries.Any(entry => Extension(FileName(entry)) == "gdbtable"))
+        if (entries.Any(entry => entry.Extension == "gdbtable"))
             throw NotAMap.Error($"This is an Esri file geodatabase, which cannot be read. {NotAMap.ConvertCure}");
+    }
+
+    private static bool IsCompanion(ZipEntry entry) =>
+        Companions.Contains(entry.Extension) || entry.Path.EndsWith(".shp.xml", StringComparison.OrdinalIgnoreCase);
+
+    private void ReadAll(ZipEntry[] entries)
+    {
+        RefuseOtherFormats(entries);
 
         // An entry never unpacks to more than it declares, so a bomb is refused before any of it is read.
-        foreach (ZipArchiveEntry entry in entries) map.CountUnpacked(Math.Clamp(entry.Length, 0, map.Limits.UnpackedBytes.Most + 1));
+        foreach (ZipEntry entry in entries)
+            map.CountUnpacked(Math.Clamp(entry.Length, 0, map.Limits.UnpackedBytes.Most + 1));
 
         int before = map.Layers.Count;
-        ILookup<string, ZipArchiveEntry> byName = entries.ToLookup(entry => entry.FullName, StringComparer.OrdinalIgnoreCase);
-        foreach (ZipArchiveEntry entry in entries)
+        var sideFiles = new SideFiles(entries);
+        foreach (ZipEntry entry in entries)
         {
-            string extension = Extension(FileName(entry));
-            if (extension is "dbf" or "shx" && !byName.Contains($"{Stem(entry.FullName)}.shp"))
-                passedOver.Add((entry.FullName, $"It is part of a shapefile that has no .shp. {NotAMap.ShapefileCure}"));
-            else if (!Companions.Contains(extension) && !entry.FullName.EndsWith(".shp.xml", StringComparison.OrdinalIgnoreCase))
-                ReadEntry(entry, side => byName[$"{Stem(entry.FullName)}.{side}"].FirstOrDefault());
+            if (entry.Extension is "dbf" or "shx" && !sideFiles.HasShapes(entry))
+                passedOver.Add((entry.Path, $"It is part of a shapefile that has no .shp. {NotAMap.ShapefileCure}"));
+            else if (!IsCompanion(entry))
+                ReadOrLeaveOut(entry, sideFiles);
         }
 
-        if (map.Layers.Count == before && map.NoLayerBecause is null)
-        {
-            throw NotAMap.Error(passedOver is [var (entry, reason), ..] ? $"The zip holds no map. In {Excerpt.Of(entry)}: {reason}"
-                : $"The zip holds no map{(entries.Length == 0 ? "" : $", only {Excerpt.OfEach(entries.Select(FileName))}")}. Zip a map that is saved as {NotAMap.Known}.");
-        }
+        if (map.Layers.Count == before && faults.Count > 0) throw faults[0];
+        if (map.Layers.Count == before && map.NoLayerBecause is null) throw NoMap(entries);
+        foreach (MapException fault in faults)
+            map.Warn($"A file in the zip cannot be read, and was left out. {fault.Message}");
+        if (passedOver.Count == 0) return;
 
-        if (passedOver.Count > 0) map.Warn($"These files in the zip are not maps, and were passed over: {Excerpt.OfEach(passedOver.Select(each => each.Entry))}.");
+        string files = passedOver.Count == 1 ? "1 file in the zip is not a map, and was"
+            : $"{passedOver.Count:N0} files in the zip are not maps, and were";
+        map.Warn($"{files} passed over: {Excerpt.OfEach(passedOver.Select(each => each.Entry))}.");
     }
 
-    private void ReadEntry(ZipArchiveEntry entry, Func<string, ZipArchiveEntry?> sideFile)
+    private MapException NoMap(ZipEntry[] entries)
     {
-        string file = FileName(entry), layer = Stem(Extension(file) is "gz" or "zip" ? Stem(file) : file);
+        if (passedOver is [var (first, reason), ..])
+            return NotAMap.Error($"The zip holds no map. In {Excerpt.Of(first)}: {reason}");
+        string only = entries.Length == 0 ? "" : $", only {Excerpt.OfEach(entries.Select(entry => entry.FileName))}";
+        return NotAMap.Error($"The zip holds no map{only}. Zip a map that is saved as {NotAMap.Known}.");
+    }
+
+    /// <summary>Each entry has a checksum of its own, so a fault in one casts no doubt on the others.</summary>
+    private void ReadOrLeaveOut(ZipEntry entry, SideFiles sideFiles)
+    {
+        MapBuilder.Checkpoint mark = map.Mark();
         try
         {
-            if (Extension(file) == "shp")
-            {
-                new Shapefile(side => sideFile(side) is { } found ? new CheckedEntry(found, map.Cancel) : null).Read(layer, map);
-                return;
-            }
-
-            using var content = new CheckedEntry(entry, map.Cancel);
-            using var input = new Input(content, _ => { });
-            Formats.Read(input, layer, map, depth);
-            input.Finish();
+            ReadEntry(entry, sideFiles);
         }
-        catch (MapException error) when (NotAMap.Caused(error) && !Maps.Contains(Extension(file)))
+        catch (Exception error) when (error is MapException or InvalidDataException)
         {
-            passedOver.Add((entry.FullName, error.Message));
-        }
-        catch (MapException error)
-        {
-            throw new MapException($"In {Excerpt.Of(entry.FullName)}: {error.Message}", error);
+            map.GoBackTo(mark);
+            string cause = error is MapException ? error.Message : Damaged;
+            bool isNoMap = error is MapException refusal && NotAMap.Caused(refusal) && !Maps.Contains(entry.Extension);
+            if (isNoMap) passedOver.Add((entry.Path, cause));
+            else faults.Add(new($"In {Excerpt.Of(entry.Path)}: {cause}", error));
         }
     }
 
-    /// <summary>An entry's content, checked at its end, which <see cref="ZipArchive"/> does not do.</summary>
-    private sealed class CheckedEntry(ZipArchiveEntry entry, CancellationToken cancel) : ForwardStream
+    private void ReadEntry(ZipEntry entry, SideFiles sideFiles)
     {
-        private readonly Stream content = entry.IsEncrypted ? throw new MapException("The zip needs a password. Make it again without one.") : entry.Open();
-        private readonly Crc32 checksum = new();
-        private long length;
-
-        public override int Read(Span<byte> buffer)
+        if (entry.Extension == "shp")
         {
-            cancel.ThrowIfCancellationRequested();
-            int read = content.Read(buffer);
-            checksum.Append(buffer[..read]);
-            length += read;
-            if (length > entry.Length || (read == 0 && !buffer.IsEmpty && (length < entry.Length || checksum.GetCurrentHashAsUInt32() != entry.Crc32)))
-                throw new InvalidDataException("An entry does not match its checksum.");
-            return read;
+            new Shapefile(extension => sideFiles.Find(entry, extension)?.Open(map.Cancel)).Read(entry.LayerName, map);
+            return;
         }
 
-        protected override void Dispose(bool disposing)
-        {
-            if (disposing) content.Dispose();
-            base.Dispose(disposing);
-        }
+        using Stream content = entry.Open(map.Cancel);
+        using var input = new Input(content, _ => { });
+        Formats.Read(input, entry.LayerName, map, depth);
+        input.Finish();
     }
 }

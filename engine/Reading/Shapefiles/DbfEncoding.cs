@@ -1,5 +1,4 @@
 using System.Text;
-using System.Text.Unicode;
 using TopoTiles.Engine.Reading.Text;
 
 namespace TopoTiles.Engine.Reading.Shapefiles;
@@ -7,34 +6,34 @@ namespace TopoTiles.Engine.Reading.Shapefiles;
 /// <summary>Chooses a .dbf's encoding: by the option, the .cpg, the language byte, and last the bytes themselves.</summary>
 internal static class DbfEncoding
 {
-    private const int Samples = 1000;
+    /// <summary>
+    /// The language byte for "this computer's code page", which does not say what computer that was.
+    /// </summary>
+    private const byte LocalCodePage = 0x57;
 
     public static Encoding Choose(DbfTable table, string? codePageFile, string name, MapBuilder map)
     {
-        Encoding? option = Encodings.FromOption(map.Options), named = codePageFile is null ? null : Encodings.ByName(codePageFile);
+        Encoding? option = Encodings.FromOption(map.Options);
+        Encoding? named = codePageFile is null ? null : Encodings.ByName(codePageFile);
         Encoding? label = option ?? named ?? (CodePage(table.Language) is { } page ? Encodings.ByCodePage(page) : null);
-        byte[][] samples = [.. table.AccentedText().Take(Samples)];
-        if (samples.Length == 0) return Encoding.UTF8;
+        TextSample sample = table.SampleText();
+        if (sample.Words.Count == 0) return label is UnicodeEncoding or UTF32Encoding or null ? Encoding.UTF8 : label;
 
-        // Text in a code page is almost never valid UTF-8 by chance. A lone accented last letter proves nothing either way.
-        int valid = samples.Count(text => Utf8.IsValid(DbfTable.WithoutCutCharacter(text)) && !Ascii.IsValid(DbfTable.WithoutCutCharacter(text)));
-        int invalid = samples.Count(text => !Utf8.IsValid(DbfTable.WithoutCutCharacter(text)));
-        bool isUtf8 = valid > 0 && (invalid == 0 || (label is null or UTF8Encoding && valid > invalid));
-        Encoding chosen = option ?? (isUtf8 ? Encoding.UTF8 : label is null or UTF8Encoding ? Encodings.Windows1252 : label);
+        EncodingChoice choice = EncodingChoice.For(sample, label);
+        if (!choice.IsInDoubt) return choice.Encoding;
+        if (option is not null) choice = choice.OverruledBy(option);
+        else if (named is null && table.Language == LocalCodePage) choice = choice.Likeliest();
 
-        string source = option is not null ? "The encoding option" : named is not null ? "The .cpg" : "The language byte of the .dbf";
-        string example = chosen.GetString(samples[0]);
-        string? doubt = label is null ? (isUtf8 ? null : $"The shapefile {Excerpt.Of(name)} does not name a known text encoding")
-            : isUtf8 != label is UTF8Encoding || DoesNotFit(label, samples) ? $"{source} says that the text of {Excerpt.Of(name)} is {label.WebName}, but its bytes say otherwise"
-            : null;
-        if (doubt is not null) map.Warn($"{doubt}. It was read as {chosen.WebName}: {Excerpt.Of(example)}. If that looks wrong, give the right one as the encoding option.");
-        return chosen;
+        string source = option is not null ? "The encoding option"
+            : named is not null ? "The .cpg"
+            : "The language byte of the .dbf";
+        string doubt = label is null
+            ? $"The shapefile {Excerpt.Of(name)} does not name a known text encoding"
+            : $"{source} says that the text of {Excerpt.Of(name)} is {Encodings.NameOf(label)}, "
+                + "but its bytes say otherwise";
+        map.Warn($"{doubt}. {choice.Advice(sample)}");
+        return choice.Encoding;
     }
-
-    /// <summary>Every byte means something in Windows-1252, but no Western word has four accented letters in a row.</summary>
-    private static bool DoesNotFit(Encoding label, byte[][] samples) => label is not UTF8Encoding && samples.Any(text => label.CodePage == 1252
-        ? text.Index().Any(each => each.Index >= 3 && !text.AsSpan(each.Index - 3, 4).ContainsAnyInRange((byte)0, (byte)127))
-        : label.GetString(text).AsSpan(..^1).Contains('\uFFFD'));
 
     /// <summary>The language bytes of dBASE. 0x57 means "this computer's code page", and is taken as Western.</summary>
     private static int? CodePage(byte language) => language switch

@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Buffers.Binary;
 using System.Buffers.Text;
 using System.Globalization;
@@ -16,12 +15,17 @@ internal sealed class DbfTable
     private const int HeaderSize = 32, FieldSize = 32, NameSize = 11, TypeAt = 11, WidthAt = 16, DecimalsAt = 17, LanguageAt = 29;
     private const byte EndOfFields = 0x0D, Deleted = (byte)'*';
 
+    /// <summary>From here on, a double cannot hold every number that has one decimal.</summary>
+    private const double LongNumber = 5e14;
+
     private readonly RecordStream file;
     private readonly List<Field> fields = [];
     private readonly int rowSize;
+    private readonly SortedDictionary<int, long> unreadCells = [];
     private BatchBuilder into = null!;
-    private Encoding encoding = Encoding.UTF8;
+    private Decoder? codePage;
     private int[] keys = [];
+    private long deletedRows;
 
     public DbfTable(Stream dbf, ReadLimits limits)
     {
@@ -44,81 +48,159 @@ internal sealed class DbfTable
     public byte Language { get; }
 
     /// <summary>Reads on through the table for names and values that are not plain ASCII.</summary>
-    public IEnumerable<byte[]> AccentedText()
+    public TextSample SampleText()
     {
-        foreach (Field field in fields.Where(field => !Ascii.IsValid(field.Name))) yield return field.Name;
-        for (long row = 0; row < Count; row++)
+        var sample = new TextSample();
+        foreach (Field field in fields) sample.Add(field.Name, mayBeCut: field.Name.Length >= NameSize - 1);
+
+        Field[] textFields = [.. fields.Where(field => field.Type == 'C')];
+        for (long row = 0; row < Count && !sample.IsEnough; row++)
         {
             ReadOnlySpan<byte> bytes = file.Take(rowSize);
-            if (Ascii.IsValid(bytes)) continue;
-            byte[] copy = bytes.ToArray();
-            foreach (Field field in fields.Where(field => field.Type == 'C' && !Ascii.IsValid(copy.AsSpan(field.Place)))) yield return Trim(copy.AsSpan(field.Place)).ToArray();
+            if (Ascii.IsValid(bytes) || bytes[0] == Deleted) continue;
+            foreach (Field field in textFields)
+            {
+                ReadOnlySpan<byte> cell = bytes[field.Place];
+                sample.Add(Trim(cell), mayBeCut: cell is [.., not (0 or (byte)' ')]);
+            }
         }
-    }
 
-    /// <summary>A column's width counts bytes, so a long value may stop in the middle of a character.</summary>
-    public static ReadOnlySpan<byte> WithoutCutCharacter(ReadOnlySpan<byte> utf8) =>
-        Rune.DecodeLastFromUtf8(utf8, out _, out int length) == OperationStatus.NeedMoreData ? utf8[..^length] : utf8;
+        return sample;
+    }
 
     /// <summary>Says where <see cref="ReadRow"/> is to write, and how text is encoded.</summary>
     public void Bind(BatchBuilder builder, Encoding text)
     {
-        (into, encoding) = (builder, text);
-        keys = [.. fields.Select(field => field.Type == '0' ? KeyTable.Dropped : into.Keys.Column(Encoding.UTF8.GetString(Decode(field.Name))))];
+        into = builder;
+        codePage = text is UTF8Encoding ? null : Encodings.MarkingFaults(text).GetDecoder();
+        keys = [.. fields.Select(field => field.Type == '0' ? KeyTable.Dropped : into.Keys.Column(NameOf(field)))];
     }
 
     /// <summary>Writes the next row's attributes, or returns false if it is marked as deleted.</summary>
     public bool ReadRow()
     {
         ReadOnlySpan<byte> row = file.Take(rowSize);
-        if (row[0] == Deleted) return false;
+        if (row[0] == Deleted)
+        {
+            deletedRows++;
+            return false;
+        }
+
         for (int i = 0; i < keys.Length; i++)
         {
-            if (keys[i] != KeyTable.Dropped) ReadValue(fields[i], keys[i], row[fields[i].Place]);
+            if (keys[i] == KeyTable.Dropped || TryReadValue(fields[i], keys[i], row[fields[i].Place])) continue;
+            into.Null(keys[i]);
+            unreadCells[i] = unreadCells.GetValueOrDefault(i) + 1;
         }
 
         return true;
     }
 
-    public void Finish() => file.Finish();
+    /// <summary>Reads to the end, and warns of what was left out.</summary>
+    public void Finish(string name, MapBuilder map)
+    {
+        file.Finish();
+        if (deletedRows > 0)
+            map.Warn($"Rows of {Excerpt.Of(name)} that are marked as deleted were left out: {deletedRows:N0}.");
+        foreach ((int column, long cells) in unreadCells)
+        {
+            Field field = fields[column];
+            string kind = field.Type == 'M' ? "memos" : $"values of the type {Excerpt.Of($"{field.Type}")}";
+            map.Warn($"The column {Excerpt.Of(NameOf(field))} of {Excerpt.Of(name)} has {kind} that cannot be read. "
+                + $"Values left out: {cells:N0}. To keep them, save the column as text.");
+        }
+    }
 
     private static ReadOnlySpan<byte> Trim(ReadOnlySpan<byte> cell) => cell[..(cell.IndexOf((byte)0) is >= 0 and int end ? end : cell.Length)].Trim((byte)' ');
 
-    private void ReadValue(Field field, int key, ReadOnlySpan<byte> cell)
-    {
-        ReadOnlySpan<byte> text = Trim(cell);
-        switch (field.Type)
-        {
-            case 'I' when cell.Length == sizeof(int): into.Integer(key, BinaryPrimitives.ReadInt32LittleEndian(cell)); break;
-            case 'B' when cell.Length == sizeof(double): into.Real(key, BinaryPrimitives.ReadDoubleLittleEndian(cell)); break;
+    private string NameOf(Field field) => Encoding.UTF8.GetString(Decode(field.Name));
 
-            // Memos and the other binary kinds point into files that a shapefile does not have.
-            case var type when text.IsEmpty || type is not ('C' or 'N' or 'F' or 'L' or 'D'): into.Null(key); break;
-            case 'N' or 'F': ReadNumber(text, field.Decimals == 0, key); break;
-            case 'L' when "TtYyFfNn"u8.Contains(text[0]): into.Boolean(key, "TtYy"u8.Contains(text[0])); break;
-            case 'L' or 'D' when !text.ContainsAnyExcept("0?"u8): into.Null(key); break;
-            case 'D' when DateOnly.TryParseExact(Encoding.ASCII.GetString(text), "yyyyMMdd", out DateOnly date): into.Text(key, date.ToString("O", CultureInfo.InvariantCulture)); break;
-            default: into.Text(key, Decode(text)); break;
-        }
+    /// <summary>
+    /// Returns false for a cell that points into another file, as a memo does, or is of no known type.
+    /// </summary>
+    private bool TryReadValue(Field field, int key, ReadOnlySpan<byte> cell)
+    {
+        if (field.Type is not ('C' or 'N' or 'F' or 'L' or 'D')) return DbfBinary.TryRead(field.Type, cell, key, into);
+
+        ReadOnlySpan<byte> text = Trim(cell);
+        if (text.IsEmpty) into.Null(key);
+        else if (field.Type == 'C') into.Text(key, Decode(text));
+        else if (field.Type is 'N' or 'F') ReadNumber(text, field.Decimals == 0, key);
+        else if (!text.ContainsAnyExcept("0?"u8)) into.Null(key);
+        else if (field.Type == 'L' && "TtYyFfNn"u8.Contains(text[0])) into.Boolean(key, "TtYy"u8.Contains(text[0]));
+        else if (field.Type == 'D' && IsoDate(text) is { } date) into.Text(key, date);
+        else into.Text(key, Decode(text));
+        return true;
     }
+
+    private static string? IsoDate(ReadOnlySpan<byte> text) =>
+        DateOnly.TryParseExact(Encoding.ASCII.GetString(text), "yyyyMMdd", out DateOnly date)
+            ? date.ToString("O", CultureInfo.InvariantCulture)
+            : null;
 
     /// <summary>Stars fill a cell that has no number. What is no number at all, or too long for one, stays as text.</summary>
     private void ReadNumber(ReadOnlySpan<byte> text, bool isWhole, int key)
     {
+        if (text[0] == '*' || Ascii.EqualsIgnoreCase(text.TrimStart((byte)'-'), "nan"u8))
+        {
+            into.Null(key);
+            return;
+        }
+
+        if (isWhole && TryReadInteger(text, key)) return;
         Span<byte> plain = stackalloc byte[text.Length];
         text.Replace(plain, (byte)',', (byte)'.');
-        if (text[0] == '*' || Ascii.EqualsIgnoreCase(text.TrimStart((byte)'-'), "nan"u8)) into.Null(key);
-        else if (isWhole && Utf8Parser.TryParse(text, out long integer, out int used) && used == text.Length) into.Integer(key, integer);
-        else if (isWhole && Utf8Parser.TryParse(text, out ulong large, out used) && used == text.Length) into.Unsigned(key, large);
-        else if ((!isWhole || plain.ContainsAny(".eE"u8)) && DecimalText.TryParse(plain, out double real)) into.Real(key, real);
-        else into.Text(key, Decode(text));
+        if ((isWhole && !plain.ContainsAny(".eE"u8)) || !DecimalText.TryParse(plain, out double real))
+        {
+            into.Text(key, Decode(text));
+            return;
+        }
+
+        if (Math.Abs(real) < LongNumber || plain.ContainsAny("eE"u8)) into.Real(key, real);
+        else ReadLongNumber(plain, real, key);
     }
 
+    /// <summary>
+    /// Long ids are often kept in columns with decimals, and a double would make one of two neighbours.
+    /// </summary>
+    private void ReadLongNumber(ReadOnlySpan<byte> text, double nearest, int key)
+    {
+        ReadOnlySpan<byte> bare = text.Contains((byte)'.') ? text.TrimEnd((byte)'0').TrimEnd((byte)'.') : text;
+        int decimals = bare.Contains((byte)'.') ? bare.Length - bare.IndexOf((byte)'.') - 1 : 0;
+        if (TryReadInteger(bare, key)) return;
+        if (Ascii.Equals(bare, nearest.ToString($"F{decimals}", CultureInfo.InvariantCulture))) into.Real(key, nearest);
+        else into.Text(key, text);
+    }
+
+    private bool TryReadInteger(ReadOnlySpan<byte> text, int key)
+    {
+        if (Utf8Parser.TryParse(text, out long integer, out int used) && used == text.Length)
+            into.Integer(key, integer);
+        else if (Utf8Parser.TryParse(text, out ulong large, out used) && used == text.Length)
+            into.Unsigned(key, large);
+        else
+            return false;
+        return true;
+    }
+
+    /// <summary>
+    /// A column's width counts bytes, so a long value may stop within a character. That part is dropped.
+    /// </summary>
     private ReadOnlySpan<byte> Decode(ReadOnlySpan<byte> text)
     {
         if (Ascii.IsValid(text)) return text;
-        if (encoding is not UTF8Encoding) return Encoding.UTF8.GetBytes(encoding.GetString(text));
-        return Utf8.IsValid(WithoutCutCharacter(text)) ? WithoutCutCharacter(text) : into.Repair.Apply(text);
+        if (codePage is null)
+        {
+            ReadOnlySpan<byte> whole = TextSample.WithoutCutCharacter(text);
+            return Utf8.IsValid(whole) ? whole : into.Repair.Apply(text);
+        }
+
+        Span<char> characters = stackalloc char[text.Length];
+        codePage.Reset();
+        int count = codePage.GetChars(text, characters, flush: false);
+        var utf8 = new byte[Encoding.UTF8.GetByteCount(characters[..count])];
+        Encoding.UTF8.GetBytes(characters[..count], utf8);
+        return utf8;
     }
 
     private sealed record Field(byte[] Name, char Type, Range Place, int Decimals);

@@ -13,6 +13,9 @@ internal sealed class Shapefile(Func<string, Stream?> open)
 {
     private const int HeaderSize = 100, FileCode = 9994, LengthAt = 24, RecordHeaderSize = 8, LongestNote = 1 << 16;
 
+    /// <summary>With more shapes than this that cannot be read, the rest are not to be trusted either.</summary>
+    private const int MostBadShapes = 1000;
+
     /// <summary>The shapefile that a file on disk belongs to, if it does.</summary>
     public static Shapefile? Beside(string path, ReadLimits limits)
     {
@@ -49,17 +52,23 @@ internal sealed class Shapefile(Func<string, Stream?> open)
         table?.Bind(layer.Current, ChooseEncoding(name, map));
 
         // An editor may move a shape that has grown to the end of the file, and then only the index has the order.
-        List<long>? offsets = ReadIndex(map.Limits);
+        List<long>? offsets = ReadIndex(name, map);
         using Stream shp = open("shp")!;
         using FileStream? copy = !shp.CanSeek && offsets is not null && offsets.Zip(offsets.Skip(1)).Any(pair => pair.First >= pair.Second) ? TemporaryCopy.Of(shp, map) : null;
-        ReadFeatures(new(copy ?? shp, "The .shp", map.Limits), offsets, table, layer);
+        if (ReadFeatures(new(copy ?? shp, "The .shp", map.Limits), offsets, table, layer) is { } loss)
+            map.Warn($"In the shapefile {Excerpt.Of(name)}: {loss}");
+        table?.Finish(name, map);
     }
 
-    private static void ReadFeatures(RecordStream shapes, List<long>? offsets, DbfTable? table, LayerBuilder layer)
+    /// <summary>
+    /// A shape that cannot be read costs its own geometry, if most can. Returns what was lost, if anything.
+    /// </summary>
+    private static string? ReadFeatures(RecordStream shapes, List<long>? offsets, DbfTable? table, LayerBuilder layer)
     {
         long length = ReadHeader(shapes), shapeBytes = 0;
         var records = new ShapeRecord(layer.Current);
-        int count = 0;
+        int count = 0, badShapes = 0;
+        string? firstFault = null;
         for (; offsets is null ? shapes.Offset < length : count < offsets.Count; count++)
         {
             if (offsets is not null && offsets[count] < shapes.Offset && !shapes.CanGoBack) throw shapes.Damaged("its shapes overlap");
@@ -74,13 +83,17 @@ internal sealed class Shapefile(Func<string, Stream?> open)
             }
             catch (BadRecordException bad)
             {
-                throw new MapException($"Shape {count + 1} of the .shp cannot be read: {bad.Message}.", bad);
+                firstFault ??= $"Shape {count + 1} of the .shp cannot be read: {bad.Message}.";
+                if (++badShapes > MostBadShapes) throw new MapException(firstFault, bad);
+                layer.Current.DropGeometry();
+                layer.EndFeature(GeometryType.None);
             }
         }
 
+        if (firstFault is not null && 2 * badShapes >= count) throw new MapException(firstFault);
         if (count < table?.Count) throw Mismatch($"{count:N0}", table.Count);
         shapes.Finish();
-        table?.Finish();
+        return firstFault is null ? null : $"{firstFault} Features left without geometry: {badShapes:N0}.";
     }
 
     private static MapException Mismatch(string shapes, long rows) =>
@@ -96,13 +109,26 @@ internal sealed class Shapefile(Func<string, Stream?> open)
     /// <summary>Lengths and offsets count 16-bit words.</summary>
     private static long Words(ReadOnlySpan<byte> field) => 2L * BinaryPrimitives.ReadUInt32BigEndian(field);
 
-    private List<long>? ReadIndex(ReadLimits limits)
+    /// <summary>The shapes can be found without the index, so one that is damaged costs only a warning.</summary>
+    private List<long>? ReadIndex(string name, MapBuilder map)
     {
         using Stream? shx = open("shx");
         if (shx is null) return null;
-        var index = new RecordStream(shx, "The .shx", limits);
+        var index = new RecordStream(shx, "The .shx", map.Limits);
         var offsets = new List<long>();
-        for (long length = ReadHeader(index); index.Offset < length; limits.Features.Check(offsets.Count)) offsets.Add(Words(index.Take(RecordHeaderSize)));
+        try
+        {
+            long length = ReadHeader(index);
+            while (index.Offset < length && offsets.Count <= map.Limits.Features.Most)
+                offsets.Add(Words(index.Take(RecordHeaderSize)));
+        }
+        catch (MapException)
+        {
+            map.Warn($"The .shx of {Excerpt.Of(name)} is damaged, so the shapes were read in the order of the .shp.");
+            return null;
+        }
+
+        map.Limits.Features.Check(offsets.Count);
         index.Finish();
         return offsets;
     }

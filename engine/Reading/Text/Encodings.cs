@@ -32,6 +32,28 @@ internal static class Encodings
     public static Encoding? ByCodePage(int page) =>
         Find(() => CodePagesEncodingProvider.Instance.GetEncoding(page is 20127 or 28591 ? 1252 : page) ?? Encoding.GetEncoding(page));
 
+    /// <summary>The name for a message. The <c>encoding</c> option takes its first word.</summary>
+    public static string NameOf(Encoding encoding) => encoding.CodePage switch
+    {
+        936 => "gbk",
+        949 => "cp949 (euc-kr)",
+        54936 => "gb18030 (gbk)",
+        _ => encoding.WebName,
+    };
+
+    /// <summary>The same encoding, giving U+FFFD for bytes that mean nothing in it, and not a look-alike.</summary>
+    public static Encoding MarkingFaults(Encoding encoding)
+    {
+        var marking = (Encoding)encoding.Clone();
+        marking.DecoderFallback = new DecoderReplacementFallback("\uFFFD");
+        return marking;
+    }
+
+    /// <summary>
+    /// Whether an encoding writes other scripts with escapes and ASCII bytes, as ISO-2022 and HZ do.
+    /// </summary>
+    public static bool IsSevenBit(Encoding encoding) => encoding.CodePage is (>= 50220 and <= 50229) or 52936;
+
     /// <summary>The encoding that a byte-order mark shows, or the zero bytes of UTF-16 that has no mark.</summary>
     public static (Encoding? Encoding, int MarkLength) FromMark(ReadOnlySpan<byte> head) => head switch
     {

@@ -1,23 +1,27 @@
 using System.Text;
-using System.Text.Unicode;
 using TopoTiles.Engine.Reading.Text;
 
 namespace TopoTiles.Engine.Reading.Xml;
 
-/// <summary>Decodes XML. An editor that saves a file in another encoding leaves its declaration as it was, so that is not taken on trust.</summary>
+/// <summary>Decodes XML.</summary>
 internal static class XmlText
 {
-    /// <summary>The encoding that the declaration names, unless the first bytes show it to be wrong.</summary>
-    public static Encoding DeclaredEncoding(ReadOnlySpan<byte> head, MapBuilder map)
-    {
-        string[] words = head.StartsWith("<?xml"u8) && head.IndexOf("?>"u8) is > 0 and int end ? Encoding.ASCII.GetString(head[..end]).Split([' ', '=', '"', '\''], StringSplitOptions.RemoveEmptyEntries) : [];
-        Encoding? declared = words.SkipWhile(word => word != "encoding").ElementAtOrDefault(1) is { } name ? Encodings.ByName(name) : null;
-        if (declared is null or UTF8Encoding or UnicodeEncoding or UTF32Encoding) return Encoding.UTF8;
+    private static readonly char[] DeclarationBreaks = [' ', '\t', '\r', '\n', '=', '"', '\''];
 
-        ReadOnlySpan<byte> wholeCharacters = head[..(head.LastIndexOf((byte)'<') + 1)];
-        if (Ascii.IsValid(wholeCharacters) || !Utf8.IsValid(wholeCharacters)) return declared;
-        map.Warn($"The XML says that it is {declared.WebName}, but its bytes are UTF-8, and were read so. If that is wrong, give the encoding option.");
-        return Encoding.UTF8;
+    /// <summary>
+    /// The code page that the declaration names, or null for any kind of Unicode: a declaration that can be read as
+    /// ASCII is not in UTF-16, whatever it says.
+    /// </summary>
+    public static Encoding? DeclaredCodePage(ReadOnlySpan<byte> head)
+    {
+        int end = head.IndexOf("?>"u8);
+        if (!head.StartsWith("<?xml"u8) || end < 0) return null;
+
+        string declaration = Encoding.ASCII.GetString(head[..end]);
+        string[] words = declaration.Split(DeclarationBreaks, StringSplitOptions.RemoveEmptyEntries);
+        string? name = words.SkipWhile(word => word != "encoding").ElementAtOrDefault(1);
+        Encoding? declared = name is null ? null : Encodings.ByName(name);
+        return declared is UTF8Encoding or UnicodeEncoding or UTF32Encoding ? null : declared;
     }
 
     /// <summary>The text from its first tag on. Bytes that should be UTF-8 and are not are read as Windows-1252, with a warning.</summary>

@@ -59,7 +59,33 @@ public sealed class ContainerTests
     [InlineData("roads.json", "{\"features\":[{", "In \"roads.json\": At line 1")]
     [InlineData("roads.geojson", "", "In \"roads.geojson\": The file is empty")]
     [InlineData("roads.kml", "<html/>", "In \"roads.kml\": This is a web page")]
-    public void One_bad_map_fails_the_zip(string name, string content, string expected) => Assert.StartsWith(expected, Refusal(Zip(("towns.csv", Towns), (name, Utf8(content)))));
+    public void A_bad_map_in_a_zip_costs_itself_and_fails_only_a_zip_with_no_other(
+        string name, string content, string expected)
+    {
+        SourceMap map = Read(Zip((name, Utf8(content)), ("towns.csv", Towns)));
+        Assert.Equal(Read(Towns).Lines(), map.Lines());
+        Assert.Contains($"left out. {expected}", Assert.Single(map.Warnings));
+        Assert.StartsWith(expected, Refusal(Zip((name, Utf8(content)), ("README.txt", Utf8("Roads")))));
+    }
+
+    [Fact]
+    public void A_damaged_entry_leaves_nothing_of_itself_behind()
+    {
+        byte[] table = Utf8("x,y\n1,2\n# note\n" + string.Concat(Enumerable.Repeat("1,2\n", 90_000)));
+        byte[] zip = Zip(("bad.csv", table), ("towns.csv", Towns));
+        zip[zip.AsSpan().IndexOf("PK\u0001\u0002"u8) + 16] ^= 1;
+        SourceMap map = Read(zip);
+        Assert.Equal(Read(Towns).Lines(), map.Lines());
+        Assert.Contains("In \"bad.csv\": The zip is damaged", Assert.Single(map.Warnings));
+    }
+
+    [Fact]
+    public void A_limit_on_the_whole_map_fails_the_whole_zip()
+    {
+        byte[] zip = Zip(("a.csv", Towns), ("b.csv", Towns));
+        Assert.Contains("limit of 3", Refusal(zip, new() { Limits = new() { Features = new(3, "features") } }));
+        Assert.Contains("limit of 1", Refusal(zip, new() { Limits = new() { Layers = new(1, "layers") } }));
+    }
 
     [Fact]
     public void An_entry_that_does_not_match_its_checksum_is_refused()

@@ -55,6 +55,7 @@ public sealed class CsvTests
     [InlineData("9007199254740993|0.5", "'9007199254740993'|'0.5'")]
     [InlineData("1e-05|-2", "1E-05r|-2r")]
     [InlineData("TRUE|false", "true|false")]
+    [InlineData("TRUE|true", "'TRUE'|'true'")]
     [InlineData("NA|3", "|3")]
     [InlineData("NA|ZA", "'NA'|'ZA'")]
     [InlineData("\"1,200\"|3", "'1,200'|'3'")]
@@ -67,6 +68,65 @@ public sealed class CsvTests
         SourceLayer layer = Read($"v,x,y\n{string.Concat(cells.Split('|').Select(cell => $"{cell},1.5,2\n"))}").Layers[0];
         Assert.Equal(expected, string.Join('|', layer.Features.Select(feature => Attributes(layer, feature).SingleOrDefault()?[2..])));
     }
+
+    [Theory]
+    [InlineData("1,5", "81,5|1.250,25|12,0", "81.5r|1250.25r|12r", false)]
+    [InlineData("1.5", "81.5|1,250.25|12", "81.5r|1250.25r|12r", false)]
+    [InlineData("1,5", "81,5|1 250,25|-1\u00A0250\u00A0000|1\u202F000", "81.5r|1250.25r|-1250000r|1000r", false)]
+    [InlineData("1.5", "1 250,25|NA", "1250.25r|", false)]
+    [InlineData("1.5", "1'250.25|1’000", "1250.25r|1000r", false)]
+    [InlineData("1.5", "1,250|1,250,000|12,34,567", "1250|1250000|1234567", false)]
+    [InlineData("1,5", "1.250|1.250.000|7", "1250|1250000|7", false)]
+    [InlineData("1,5", "1,250|7", "1.25r|7r", false)]
+    [InlineData("1.5", "2.50|1.10|2.50|3", "2.5r|1.1r|2.5r|3r", false)]
+    [InlineData("1.5", "0.30000000000000004|0.3|12.0", "0.30000000000000004r|0.3r|12r", false)]
+    [InlineData("1.5", "1,25,0|1,2345.5|0,250.5", "'1,25,0'|'1,2345.5'|'0,250.5'", false)]
+    [InlineData("1", "1,250|7", "1.25r|7r", true)]
+    [InlineData("1.5", "1,250|7", "'1,250'|'7'", true)]
+    [InlineData("1,5", "1.250|7", "'1.250'|'7'", true)]
+    [InlineData("1.5", "192.168.100.200", "'192.168.100.200'", true)]
+    [InlineData("1.5", "612 345 678|699 000 111", "'612 345 678'|'699 000 111'", true)]
+    [InlineData("1.5", "1.1|1.10|2.50", "'1.1'|'1.10'|'2.50'", true)]
+    [InlineData("1,5", "1,10|1,1", "'1,10'|'1,1'", true)]
+    [InlineData("1.5", "0.5|.5", "'0.5'|'.5'", true)]
+    [InlineData("1.5", "1000|1e+3", "'1000'|'1e+3'", true)]
+    [InlineData("1.5", "1000|1 000", "'1000'|'1 000'", true)]
+    [InlineData("1.5", "0.100000000000000001|0.1", "'0.100000000000000001'|'0.1'", true)]
+    public void Grouped_numbers_are_numbers_and_a_column_that_reads_two_ways_is_named(
+        string x, string cells, string expected, bool warns)
+    {
+        SourceMap map = Read($"v;x;y\n{string.Concat(cells.Split('|').Select(cell => $"{cell};{x};2\n"))}");
+        SourceLayer layer = map.Layers[0];
+        var values = layer.Features.Select(feature => Attributes(layer, feature).SingleOrDefault()?[2..]);
+        Assert.Equal(expected, string.Join('|', values));
+        if (warns) Assert.StartsWith("The column \"v\"", Assert.Single(map.Warnings));
+        else Assert.Empty(map.Warnings);
+    }
+
+    [Fact]
+    public void Cells_that_would_become_one_value_are_found_across_batches()
+    {
+        SourceMap map = Read($"x,y,v\n1,2,1.1\n{string.Concat(Enumerable.Repeat("1,2,7\n", 70_000))}1,2,1.10\n");
+        Assert.EndsWith("v='1.1'", map.Lines()[0]);
+    }
+
+    [Fact]
+    public void One_column_shows_how_another_groups_its_thousands()
+    {
+        SourceMap map = Read("x,y,a,b\n1.5,2,\"1,200\",\"3,400.5\"\n");
+        Assert.Equal("1 Point Points(1.5 2) a=1200 b=3400.5r", map.Line());
+        Assert.StartsWith("The column \"a\"", Assert.Single(map.Warnings));
+    }
+
+    [Fact]
+    public void Coordinates_may_have_grouped_thousands() => Assert.Equal(
+        "1 Point Points(500000.25 5000000)",
+        Read("x;y\n500.000,25;5 000 000\n", new() { KeepCoordinates = true }).Line());
+
+    [Fact]
+    public void Lines_that_are_passed_over_are_counted_beyond_the_last_warning() =>
+        Assert.Equal("There are 21 more warnings.",
+            Read(Small + string.Concat(Enumerable.Repeat("# a\n", 70))).Warnings[^1]);
 
     [Fact]
     public void A_point_may_be_a_thousands_separator_where_the_decimal_mark_is_a_comma() =>

@@ -71,6 +71,13 @@ public sealed class ShapefileTests
     [InlineData("Café", 1252, "System", 0, null, "does not name a known text encoding")]
     [InlineData("Bâtiment", 1252, "UTF-8", 0, null, "The .cpg says")]
     [InlineData("Bâtiment", 65001, "ISO-8859-1", 0, null, "The .cpg says")]
+    [InlineData("山水", 936, "936", 0, null, null)]
+    [InlineData("山", 936, null, 0x4D, null, null)]
+    [InlineData("сад", 866, "866", 0, null, null)]
+    [InlineData("北京市朝阳区", 65001, "936", 0, null, "The .cpg says")]
+    [InlineData("Москва", 1251, "UTF-8", 0, null, "read as windows-1251")]
+    [InlineData("Москва", 1251, null, 0x57, null, "read as windows-1251")]
+    [InlineData("東京都", 932, null, 0, null, "read as shift_jis")]
     [InlineData("Bâtiment", 65001, null, 0x57, null, "The language byte of the .dbf says")]
     public void Text_goes_by_the_option_then_the_cpg_then_the_language_byte_then_the_bytes(string text, int page, string? cpg, byte language, string? option, string? warning)
     {
@@ -90,6 +97,86 @@ public sealed class ShapefileTests
         Assert.EndsWith("v='Моск'", Read(SampleShapefile(("dbf", Table('C', 0, Utf8("Москва")[..9], [], [])))).Lines()[0]);
 
     [Theory]
+    [InlineData("Café", 65001, "UTF-8", "Caf")]
+    [InlineData("北京市", 936, "936", "北京")]
+    public void A_cut_character_does_not_overrule_the_cpg(string text, int page, string cpg, string expected)
+    {
+        byte[] cut = (page == 65001 ? Utf8(text) : Encode(text, page))[..^1];
+        SourceMap map = Read(SampleShapefile(("dbf", Table('C', 0, cut, [], [])), ("cpg", Utf8(cpg))));
+        Assert.EndsWith($"v='{expected}'", map.Lines()[0]);
+        Assert.Empty(map.Warnings);
+    }
+
+    [Fact]
+    public void A_last_accent_with_room_after_it_was_not_cut()
+    {
+        byte[] dbf = Table('C', 0, Encode("Café", 1252), Utf8("Bakery"), []);
+        Assert.EndsWith("v='Café'", Read(SampleShapefile(("dbf", dbf), ("cpg", Utf8("UTF-8")))).Lines()[0]);
+    }
+
+    [Fact]
+    public void A_Western_cpg_is_obeyed_and_the_likelier_encoding_named()
+    {
+        byte[] dbf = Table('C', 0, Encode("Москва", 1251), [], []);
+        SourceMap map = Read(SampleShapefile(("dbf", dbf), ("cpg", Utf8("1252"))));
+        Assert.EndsWith("v='Ìîñêâà'", map.Lines()[0]);
+        Assert.Contains("looks like windows-1251", Assert.Single(map.Warnings));
+    }
+
+    [Theory]
+    [InlineData('T', 2_451_545 + (45_296_500L << 32), "v='2000-01-01T12:34:56.5'")]
+    [InlineData('T', 2_451_546 + (3_600_000L << 32), "v='2000-01-02T01:00:00'")]
+    [InlineData('Y', 123_450, "v=12.345r")]
+    public void Times_and_money_are_kept(char type, long cell, string expected)
+    {
+        SourceMap map = Read(SampleShapefile(("dbf", Table(type, 0, BitConverter.GetBytes(cell), [], []))));
+        Assert.EndsWith(expected, map.Lines()[0]);
+        Assert.DoesNotContain("v=", map.Lines()[1]);
+        Assert.Empty(map.Warnings);
+    }
+
+    [Fact]
+    public void Memos_are_named_and_counted_unless_they_are_excluded()
+    {
+        byte[] zip = SampleShapefile(("dbf", Table('M', 0, Utf8("         1"), [], Utf8("         2"))));
+        Assert.Matches("column \"v\".*memos.*left out: 2", Assert.Single(Read(zip).Warnings));
+        Assert.Empty(Read(zip, new() { Exclude = ["v"] }).Warnings);
+    }
+
+    [Fact]
+    public void Deleted_rows_are_counted()
+    {
+        byte[] dbf = Sample("dbf");
+        dbf[BinaryPrimitives.ReadUInt16LittleEndian(dbf.AsSpan(8))] = (byte)'*';
+        Assert.EndsWith("deleted were left out: 1.", Assert.Single(Read(SampleShapefile(("dbf", dbf))).Warnings));
+    }
+
+    [Fact]
+    public void A_damaged_shape_costs_its_geometry_unless_most_are_damaged()
+    {
+        const int FirstType = 108;
+        byte[] shp = Sample("shp");
+        shp[FirstType] = 99;
+        SourceMap map = Read(SampleShapefile(("shp", shp)));
+        Assert.StartsWith("1 None name='Côte", map.Lines()[0]);
+        Assert.Equal(SampleFeatures[1..], map.Lines()[1..]);
+        Assert.Matches("Shape 1 .*without geometry: 1", Assert.Single(map.Warnings));
+
+        shp[(2 * BinaryPrimitives.ReadInt32BigEndian(Sample("shx").AsSpan(108))) + 8] = 99;
+        Assert.Contains("Shape 1 of the .shp cannot be read", Refusal(SampleShapefile(("shp", shp))));
+    }
+
+    [Fact]
+    public void A_damaged_index_costs_only_a_warning()
+    {
+        SourceMap map = Read(SampleShapefile(("shx", Sample("shx")[..110])));
+        Assert.Equal(SampleFeatures, map.Lines());
+        Assert.Contains(".shx", Assert.Single(map.Warnings));
+    }
+
+    [Theory]
+    [InlineData('F', "9007199254740992.00|9007199254740993.00|9007199254740993.5",
+        "v=9007199254740992|v=9007199254740993|v='9007199254740993.5'")]
     [InlineData('N', "  12|****|1,5", "v=12||v=1.5r")]
     [InlineData('N', "9223372036854775807|123456789012345678901|", "v=9223372036854775807|v='123456789012345678901'|")]
     [InlineData('L', "T|n|?", "v=true|v=false|")]
