@@ -18,10 +18,17 @@ internal readonly record struct Workers(int Count, CancellationToken Cancel = de
     /// <summary>As the other overload, with scratch space that each thread makes once.</summary>
     public void For<TScratch>(int count, Func<TScratch> newScratch, Action<int, TScratch> work)
     {
-        int taken = -1, threads = Math.Min(Count, count);
+        int threads = Math.Min(Count, count);
+        if (threads <= 0)
+            return;
+
+        int lastTaken = -1;
         CancellationToken cancel = Cancel;
-        if (threads == 1) Drain();
-        if (threads <= 1) return;
+        if (threads == 1)
+        {
+            Drain();
+            return;
+        }
 
         try
         {
@@ -35,23 +42,40 @@ internal readonly record struct Workers(int Count, CancellationToken Cancel = de
         void Drain()
         {
             TScratch scratch = newScratch();
-            for (int index; (index = Interlocked.Increment(ref taken)) < count;)
+            while (true)
             {
+                int index = Interlocked.Increment(ref lastTaken);
+                if (index >= count)
+                    return;
+
                 cancel.ThrowIfCancellationRequested();
                 work(index, scratch);
             }
         }
     }
 
-    /// <summary>Cuts the indices below <paramref name="count"/> into blocks, and gives each block's start and end to <paramref name="work"/>.</summary>
-    public void ForBlocks(int count, int blockSize, Action<int, int> work) =>
-        For((count + blockSize - 1) / blockSize, block => work(block * blockSize, Math.Min(count, (block + 1) * blockSize)));
+    /// <summary>
+    /// Cuts the indices below <paramref name="count"/> into blocks, and gives each block's start and end to
+    /// <paramref name="work"/>.
+    /// </summary>
+    public void ForBlocks(int count, int blockSize, Action<int, int> work)
+    {
+        For(BlockCount(count, blockSize), RunBlock);
+
+        void RunBlock(int block)
+        {
+            int start = block * blockSize;
+            work(start, Math.Min(count, start + blockSize));
+        }
+    }
 
     /// <summary>As <see cref="ForBlocks"/>, returning each block's result, in order.</summary>
     public T[] MapBlocks<T>(int count, int blockSize, Func<int, int, T> work)
     {
-        var results = new T[(count + blockSize - 1) / blockSize];
+        var results = new T[BlockCount(count, blockSize)];
         ForBlocks(count, blockSize, (start, end) => results[start / blockSize] = work(start, end));
         return results;
     }
+
+    private static int BlockCount(int count, int blockSize) => (count + blockSize - 1) / blockSize;
 }

@@ -17,11 +17,15 @@ internal ref struct ByteReader(ReadOnlySpan<byte> bytes)
     public ulong Unsigned()
     {
         ulong value = 0;
-        for (int shift = 0; ; shift += 7)
+        int shift = 0;
+        while (true)
         {
             byte next = Byte();
-            value |= (ulong)(next & 0x7F) << shift;
-            if (next < 0x80) return value;
+            value |= (ulong)(next & ~ByteWriter.MoreFollow) << shift;
+            if (next < ByteWriter.MoreFollow)
+                return value;
+
+            shift += ByteWriter.BitsPerByte;
         }
     }
 
@@ -37,8 +41,9 @@ internal ref struct ByteReader(ReadOnlySpan<byte> bytes)
 
     public ReadOnlySpan<byte> Raw(int count)
     {
+        ReadOnlySpan<byte> taken = bytes.Slice(Offset, count);
         Offset += count;
-        return bytes.Slice(Offset - count, count);
+        return taken;
     }
 
     public ReadOnlySpan<byte> Block() => Raw(Count());

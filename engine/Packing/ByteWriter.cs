@@ -6,6 +6,12 @@ namespace TopoTiles.Engine.Packing;
 /// <summary>Appends numbers and text to a growing buffer, in the forms that <see cref="ByteReader"/> reads.</summary>
 internal sealed class ByteWriter(int capacity = 256)
 {
+    /// <summary>How many of a varint's bits each of its bytes holds.</summary>
+    public const int BitsPerByte = 7;
+
+    /// <summary>The bit that is set in every byte of a varint but the last.</summary>
+    public const byte MoreFollow = 0x80;
+
     private const int LongestVarint = 10;
 
     private byte[] buffer = new byte[capacity];
@@ -23,7 +29,12 @@ internal sealed class ByteWriter(int capacity = 256)
     {
         Span<byte> room = Take(LongestVarint);
         int used = 0;
-        for (; value >= 0x80; value >>= 7) room[used++] = (byte)(value | 0x80);
+        while (value >= MoreFollow)
+        {
+            room[used++] = (byte)(value | MoreFollow);
+            value >>= BitsPerByte;
+        }
+
         room[used++] = (byte)value;
         Length -= LongestVarint - used;
     }
@@ -50,8 +61,13 @@ internal sealed class ByteWriter(int capacity = 256)
     private Span<byte> Take(int count)
     {
         if (count > buffer.Length - Length)
-            Array.Resize(ref buffer, (int)Math.Min(Array.MaxLength, Math.Max(2L * buffer.Length, (long)Length + count)));
+        {
+            long wanted = Math.Max(2L * buffer.Length, (long)Length + count);
+            Array.Resize(ref buffer, (int)Math.Min(Array.MaxLength, wanted));
+        }
+
+        Span<byte> taken = buffer.AsSpan(Length, count);
         Length += count;
-        return buffer.AsSpan(Length - count, count);
+        return taken;
     }
 }

@@ -5,7 +5,8 @@ namespace TopoTiles.Engine.Plane;
 /// <summary>A closed rectangle along the axes.</summary>
 internal readonly record struct Box(double MinX, double MinY, double MaxX, double MaxY)
 {
-    public static Box Empty => new(double.PositiveInfinity, double.PositiveInfinity, double.NegativeInfinity, double.NegativeInfinity);
+    public static Box Empty =>
+        new(double.PositiveInfinity, double.PositiveInfinity, double.NegativeInfinity, double.NegativeInfinity);
 
     public bool IsEmpty => MinX > MaxX;
 
@@ -21,22 +22,38 @@ internal readonly record struct Box(double MinX, double MinY, double MaxX, doubl
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Box Of(Position a, Position b) =>
-        new(double.MinNative(a.X, b.X), double.MinNative(a.Y, b.Y), double.MaxNative(a.X, b.X), double.MaxNative(a.Y, b.Y));
+        new(
+            double.MinNative(a.X, b.X),
+            double.MinNative(a.Y, b.Y),
+            double.MaxNative(a.X, b.X),
+            double.MaxNative(a.Y, b.Y)
+        );
 
     public static Box Of(ReadOnlySpan<Position> positions)
     {
         Box box = Empty;
-        foreach (Position position in positions) box = box.With(position);
+        foreach (Position position in positions)
+            box = box.With(position);
         return box;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Box With(Position p) =>
-        new(double.MinNative(MinX, p.X), double.MinNative(MinY, p.Y), double.MaxNative(MaxX, p.X), double.MaxNative(MaxY, p.Y));
+        new(
+            double.MinNative(MinX, p.X),
+            double.MinNative(MinY, p.Y),
+            double.MaxNative(MaxX, p.X),
+            double.MaxNative(MaxY, p.Y)
+        );
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Box With(in Box other) =>
-        new(double.MinNative(MinX, other.MinX), double.MinNative(MinY, other.MinY), double.MaxNative(MaxX, other.MaxX), double.MaxNative(MaxY, other.MaxY));
+        new(
+            double.MinNative(MinX, other.MinX),
+            double.MinNative(MinY, other.MinY),
+            double.MaxNative(MaxX, other.MaxX),
+            double.MaxNative(MaxY, other.MaxY)
+        );
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Box Grown(double margin) => new(MinX - margin, MinY - margin, MaxX + margin, MaxY + margin);
@@ -46,8 +63,10 @@ internal readonly record struct Box(double MinX, double MinY, double MaxX, doubl
     public bool Contains(Position p) => (p.X >= MinX) & (p.X <= MaxX) & (p.Y >= MinY) & (p.Y <= MaxY);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool Contains(in Box other) => (other.MinX >= MinX) & (other.MaxX <= MaxX) & (other.MinY >= MinY) & (other.MaxY <= MaxY);
+    public bool Contains(in Box other) =>
+        (other.MinX >= MinX) & (other.MaxX <= MaxX) & (other.MinY >= MinY) & (other.MaxY <= MaxY);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool Meets(in Box other) => (other.MaxX >= MinX) & (other.MinX <= MaxX) & (other.MaxY >= MinY) & (other.MinY <= MaxY);
+    public bool Meets(in Box other) =>
+        (other.MaxX >= MinX) & (other.MinX <= MaxX) & (other.MaxY >= MinY) & (other.MinY <= MaxY);
 }

@@ -2,38 +2,53 @@ using System.Runtime.CompilerServices;
 
 namespace TopoTiles.Engine.Plane;
 
-/// <summary>A hierarchy of bounding boxes, shaped like the <see cref="PointTree"/> of their centres. A box may be changed later.</summary>
+/// <summary>
+/// A hierarchy of bounding boxes, shaped like the <see cref="PointTree"/> of their centres. A box may be changed later.
+/// </summary>
 internal sealed class BoxTree
 {
     private const int LeafSize = 8;
+    private const int ItemsPerBlock = 1 << 14;
 
     private readonly PointTree.Node[] nodes;
+
+    // By slot, which is a place in the order of the leaves.
     private readonly int[] items;
     private readonly Box[] boxes;
-    private int[]? slots, leaves;
+
+    // By item. Only a tree whose boxes change needs them.
+    private Place[]? places;
 
     public BoxTree(int count, Func<int, Box> boxOf, Workers workers)
-        : this(count, item => boxOf(item).Centre, boxOf, workers)
-    {
-    }
+        : this(count, item => boxOf(item).Centre, boxOf, workers) { }
 
     /// <summary>For boxes that will change: <paramref name="homeOf"/> tells where each will be.</summary>
     public BoxTree(int count, Func<int, Position> homeOf, Func<int, Box> boxOf, Workers workers)
     {
         Position[] homes = FlatArray.Uninitialized<Position>(count);
-        workers.ForBlocks(count, 1 << 14, (start, end) =>
-        {
-            for (int item = start; item < end; item++) homes[item] = homeOf(item);
-        });
+        workers.ForBlocks(count, ItemsPerBlock, FillHomes);
 
         var shape = PointTree.Numbering(homes, LeafSize, workers);
-        (nodes, items, boxes) = (shape.Nodes, shape.Ids!, FlatArray.Uninitialized<Box>(count));
-        workers.ForBlocks(count, 1 << 14, (start, end) =>
-        {
-            for (int slot = start; slot < end; slot++) boxes[slot] = boxOf(items[slot]);
-        });
+        nodes = shape.Nodes;
+        items = shape.Ids!;
+        boxes = FlatArray.Uninitialized<Box>(count);
+        workers.ForBlocks(count, ItemsPerBlock, FillBoxes);
 
-        for (int node = nodes.Length - 1; node >= 0; node--) Refit(node);
+        // Children follow their parents, so this fits them first.
+        for (int node = nodes.Length - 1; node >= 0; node--)
+            Refit(node);
+
+        void FillHomes(int start, int end)
+        {
+            for (int item = start; item < end; item++)
+                homes[item] = homeOf(item);
+        }
+
+        void FillBoxes(int start, int end)
+        {
+            for (int slot = start; slot < end; slot++)
+                boxes[slot] = boxOf(items[slot]);
+        }
     }
 
     /// <summary>The items whose boxes <paramref name="strip"/> may meet.</summary>
@@ -43,24 +58,42 @@ internal sealed class BoxTree
     /// <summary>Gives an item another box. No search finds an item whose box is empty.</summary>
     public void Set(int item, in Box box)
     {
-        if (slots is null || leaves is null)
-        {
-            (slots, leaves) = (new int[items.Length], new int[items.Length]);
-            for (int leaf = 0; leaf < nodes.Length; leaf++)
-            {
-                if (!nodes[leaf].IsLeaf) continue;
-                for (int slot = nodes[leaf].Start; slot < nodes[leaf].End; slot++) (slots[items[slot]], leaves[items[slot]]) = (slot, leaf);
-            }
-        }
+        places ??= FindPlaces();
+        (int slot, int leaf) = places[item];
+        bool grows = box.Contains(boxes[slot]);
+        boxes[slot] = box;
 
-        bool grows = box.Contains(boxes[slots[item]]);
-        boxes[slots[item]] = box;
-        for (int node = leaves[item]; (grows ? Grow(node, box) : Refit(node)) && node > 0;) node -= nodes[node].Up;
+        int node = leaf;
+        while (true)
+        {
+            bool changed = grows ? Grow(node, box) : Refit(node);
+            if (!changed || node == PointTree.Root)
+                return;
+
+            node -= nodes[node].Up;
+        }
     }
 
+    private Place[] FindPlaces()
+    {
+        var found = new Place[items.Length];
+        for (int node = 0; node < nodes.Length; node++)
+        {
+            if (!nodes[node].IsLeaf)
+                continue;
+
+            for (int slot = nodes[node].Start; slot < nodes[node].End; slot++)
+                found[items[slot]] = new Place(slot, Leaf: node);
+        }
+
+        return found;
+    }
+
+    /// <summary>Has a node take in a box, and tells whether that changed it.</summary>
     private bool Grow(int node, in Box box)
     {
-        if (nodes[node].Bounds.Contains(box)) return false;
+        if (nodes[node].Bounds.Contains(box))
+            return false;
         nodes[node].Bounds = nodes[node].Bounds.With(box);
         return true;
     }
@@ -72,11 +105,14 @@ internal sealed class BoxTree
         Box bounds = Box.Empty;
         if (at.IsLeaf)
         {
-            foreach (ref readonly Box box in boxes.AsSpan(at.Start..at.End)) bounds = bounds.With(box);
+            foreach (ref readonly Box box in boxes.AsSpan(at.Start..at.End))
+                bounds = bounds.With(box);
         }
         else
         {
-            bounds = nodes[node + 1].Bounds.With(nodes[node + 1 + nodes[node + 1].Size].Bounds);
+            int firstChild = node + 1;
+            int secondChild = firstChild + nodes[firstChild].Size;
+            bounds = nodes[firstChild].Bounds.With(nodes[secondChild].Bounds);
         }
 
         bool changed = !(bounds.Contains(at.Bounds) && at.Bounds.Contains(bounds));
@@ -84,10 +120,16 @@ internal sealed class BoxTree
         return changed;
     }
 
+    private readonly record struct Place(int Slot, int Leaf);
+
     internal ref struct Search(BoxTree tree, ref readonly Strip strip)
     {
         private readonly ref readonly Strip strip = ref strip;
-        private int node, next, leafEnd;
+        private int node;
+
+        // The slots of the current leaf that are still to be tested.
+        private int next;
+        private int leafEnd;
 
         public readonly int Current => tree.items[next - 1];
 
@@ -100,12 +142,24 @@ internal sealed class BoxTree
             while (true)
             {
                 while (next < leafEnd)
-                    if (strip.MayMeet(tree.boxes[next++])) return true;
-                if (node == tree.nodes.Length) return false;
+                {
+                    ref readonly Box box = ref tree.boxes[next];
+                    next++;
+                    if (strip.MayMeet(box))
+                        return true;
+                }
+
+                if (node == tree.nodes.Length)
+                    return false;
 
                 ref readonly PointTree.Node at = ref tree.nodes[node];
                 bool meets = strip.MayMeet(at.Bounds);
-                if (meets && at.IsLeaf) (next, leafEnd) = (at.Start, at.End);
+                if (meets && at.IsLeaf)
+                {
+                    next = at.Start;
+                    leafEnd = at.End;
+                }
+
                 node += meets ? 1 : at.Size;
             }
         }

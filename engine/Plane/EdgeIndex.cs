@@ -8,7 +8,9 @@ internal interface IEdgePairVisitor
     void Visit(int edge, int other);
 }
 
-/// <summary>Finds edges by place. It indexes runs of a few consecutive edges, which are far fewer and hardly larger.</summary>
+/// <summary>
+/// Finds edges by place. It indexes runs of a few consecutive edges, which are far fewer and hardly larger.
+/// </summary>
 internal sealed class EdgeIndex
 {
     private const int EdgesPerRun = EdgeLanes.Count;
@@ -23,8 +25,11 @@ internal sealed class EdgeIndex
         runs = new((paths.VertexCount / EdgesPerRun) + paths.Count);
         for (int path = 0; path < paths.Count; path++)
         {
-            if (includes?.Invoke(path) == false) continue;
-            for (int first = paths.Starts[path], last = paths.Last(path); first < last; first += EdgesPerRun)
+            if (includes is not null && !includes(path))
+                continue;
+
+            int last = paths.Last(path);
+            for (int first = paths.Starts[path]; first < last; first += EdgesPerRun)
                 runs.Add((first, Math.Min(first + EdgesPerRun, last)));
         }
 
@@ -52,13 +57,28 @@ internal sealed class EdgeIndex
         var edges = new EdgeLanes(PositionsOf(run), margin);
         foreach (int near in tree.Meeting(in reach))
         {
-            if (near < run || !reach.MayMeet(PositionsOf(near))) continue;
-            for (int other = runs[near].First, end = runs[near].Last; other < end; other++)
+            if (near < run || !reach.MayMeet(PositionsOf(near)))
+                continue;
+
+            (int firstOther, int endOther) = runs[near];
+            for (int other = firstOther; other < endOther; other++)
             {
-                if (!reach.Box.Meets(Box.Of(positions[other], positions[other + 1]))) continue;
-                for (uint met = edges.Near(positions[other], positions[other + 1]); met != 0; met &= met - 1)
-                    if (first + BitOperations.TrailingZeroCount(met) is var edge && edge < other) visitor.Visit(edge, other);
+                Position c = positions[other];
+                Position d = positions[other + 1];
+                if (!reach.Box.Meets(Box.Of(c, d)))
+                    continue;
+
+                uint nearEdges = edges.Near(c, d);
+                while (nearEdges != 0)
+                {
+                    int edge = first + BitOperations.TrailingZeroCount(nearEdges);
+                    if (edge < other)
+                        visitor.Visit(edge, other);
+                    nearEdges = WithoutLowestBit(nearEdges);
+                }
             }
         }
     }
+
+    private static uint WithoutLowestBit(uint bits) => bits & (bits - 1);
 }

@@ -12,15 +12,25 @@ internal sealed record Lists<T>(T[] Items, int[] Starts)
 
 internal static class Lists
 {
-    /// <summary>Sorts items into <paramref name="count"/> lists by their keys, keeping their order within each.</summary>
+    /// <summary>
+    /// Sorts items into <paramref name="count"/> lists by their keys, keeping their order within each.
+    /// </summary>
     public static Lists<T> Group<T>(int count, List<(int Key, T Item)> pairs)
     {
-        int[] starts = new int[count + 2];
-        foreach ((int key, _) in pairs) starts[key + 2]++;
-        for (int key = 2; key < starts.Length; key++) starts[key] += starts[key - 1];
+        int[] starts = new int[count + 1];
+        foreach ((int key, _) in pairs)
+            starts[key + 1]++;
+        for (int key = 0; key < count; key++)
+            starts[key + 1] += starts[key];
 
         var items = new T[pairs.Count];
-        foreach ((int key, T item) in pairs) items[starts[key + 1]++] = item;
-        return new Lists<T>(items, starts[..^1]);
+        int[] nextFree = starts[..count];
+        foreach ((int key, T item) in pairs)
+        {
+            items[nextFree[key]] = item;
+            nextFree[key]++;
+        }
+
+        return new Lists<T>(items, starts);
     }
 }

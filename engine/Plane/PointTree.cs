@@ -10,6 +10,8 @@ namespace TopoTiles.Engine.Plane;
 /// </summary>
 internal sealed class PointTree
 {
+    public const int Root = 0;
+
     private const int PositionsPerTask = 1 << 15;
 
     private readonly int leafSize;
@@ -17,14 +19,14 @@ internal sealed class PointTree
     /// <summary>Takes over <paramref name="positions"/> and <paramref name="ids"/>, and reorders both alike.</summary>
     public PointTree(Position[] positions, int count, int[]? ids, int leafSize, Workers workers)
     {
-        (Positions, Count, Ids, this.leafSize) = (positions, count, ids, leafSize);
-        Box bounds = workers.MapBlocks(count, PositionsPerTask, BoundsOf).Aggregate(Box.Empty, (all, block) => all.With(block));
-        List<List<Node>> pieces = BuildInParallel(0, count, bounds, workers.Count);
+        Positions = positions;
+        Count = count;
+        Ids = ids;
+        this.leafSize = leafSize;
 
-        int[] starts = new int[pieces.Count + 1];
-        for (int piece = 0; piece < pieces.Count; piece++) starts[piece + 1] = starts[piece] + pieces[piece].Count;
-        Node[] nodes = Nodes = FlatArray.Uninitialized<Node>(starts[^1]);
-        workers.For(pieces.Count, piece => pieces[piece].CopyTo(nodes, starts[piece]));
+        Box[] blocks = workers.MapBlocks(count, PositionsPerTask, BoundsOf);
+        Box bounds = blocks.Aggregate(Box.Empty, (all, block) => all.With(block));
+        Nodes = Concatenate(BuildInParallel(0, count, bounds, workers.Count), workers);
     }
 
     /// <summary>The positions, leaf by leaf.</summary>
@@ -42,23 +44,30 @@ internal sealed class PointTree
     public static PointTree Numbering(Position[] positions, int leafSize, Workers workers)
     {
         int[] ids = FlatArray.Uninitialized<int>(positions.Length);
-        workers.ForBlocks(ids.Length, PositionsPerTask, (start, end) =>
-        {
-            for (int i = start; i < end; i++) ids[i] = i;
-        });
-
+        workers.ForBlocks(ids.Length, PositionsPerTask, NumberBlock);
         return new PointTree(positions, positions.Length, ids, leafSize, workers);
+
+        void NumberBlock(int start, int end)
+        {
+            for (int i = start; i < end; i++)
+                ids[i] = i;
+        }
     }
 
-    /// <summary>The indices into <see cref="Positions"/> that <paramref name="strip"/> may hold. They come roughly in order of distance from the node <paramref name="near"/>.</summary>
+    /// <summary>
+    /// The indices into <see cref="Positions"/> that <paramref name="strip"/> may hold. They come roughly in order of
+    /// distance from the node <paramref name="near"/>.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Search In(ref readonly Strip strip, int near = 0) => new(this, in strip, near);
+    public Search In(ref readonly Strip strip, int near = Root) => new(this, in strip, near);
 
     /// <summary>A leaf close to <paramref name="position"/>, sought from the node <paramref name="near"/>.</summary>
     public int LeafNear(Position position, int near)
     {
         int node = near;
-        while (node > 0 && !Nodes[node].Bounds.Contains(position)) node -= Nodes[node].Up;
+        while (node != Root && !Nodes[node].Bounds.Contains(position))
+            node -= Nodes[node].Up;
+
         while (!Nodes[node].IsLeaf)
         {
             ref readonly Box first = ref Nodes[node + 1].Bounds;
@@ -71,42 +80,67 @@ internal sealed class PointTree
 
     private static bool SplitsOnX(in Box bounds) => bounds.Width >= bounds.Height;
 
+    private static Node[] Concatenate(List<List<Node>> pieces, Workers workers)
+    {
+        int[] starts = new int[pieces.Count + 1];
+        for (int piece = 0; piece < pieces.Count; piece++)
+            starts[piece + 1] = starts[piece] + pieces[piece].Count;
+
+        Node[] nodes = FlatArray.Uninitialized<Node>(starts[^1]);
+        workers.For(pieces.Count, piece => pieces[piece].CopyTo(nodes, starts[piece]));
+        return nodes;
+    }
+
+    private static ref Node RootOf(List<List<Node>> pieces) => ref CollectionsMarshal.AsSpan(pieces[0])[0];
+
+    /// <summary>Returns a subtree's nodes in order, as the pieces in which they were built.</summary>
     private List<List<Node>> BuildInParallel(int start, int end, Box bounds, int threads)
     {
         if (end - start <= PositionsPerTask || IsLeaf(start, end, bounds))
         {
-            var nodes = new List<Node>(7 * Math.Min(end - start, PositionsPerTask) / (2 * leafSize));
-            Build(nodes, start, end, bounds, 0);
+            int likelyNodes = 7 * Math.Min(end - start, PositionsPerTask) / (2 * leafSize);
+            var nodes = new List<Node>(likelyNodes);
+            Build(nodes, start, end, bounds, up: 0);
             return [nodes];
         }
 
         int middle = Split(start, end, bounds);
-        List<List<Node>> first = [], second = [];
-        new Workers(threads).For(2, half =>
-        {
-            if (half == 0) first = BuildInParallel(start, middle, BoundsOf(start, middle), threads);
-            else second = BuildInParallel(middle, end, BoundsOf(middle, end), threads);
-        });
+        List<List<Node>> first = [];
+        List<List<Node>> second = [];
+        new Workers(threads).For(2, BuildHalf);
 
-        int firstSize = first[0][0].Size;
-        CollectionsMarshal.AsSpan(first[0])[0].Up = 1;
-        CollectionsMarshal.AsSpan(second[0])[0].Up = 1 + firstSize;
-        return [[new Node { Bounds = bounds, Start = start, End = end, Size = 1 + firstSize + second[0][0].Size }], .. first, .. second];
+        ref Node firstChild = ref RootOf(first);
+        ref Node secondChild = ref RootOf(second);
+        firstChild.Up = 1;
+        secondChild.Up = 1 + firstChild.Size;
+        var parent = new Node(bounds, start, end) { Size = 1 + firstChild.Size + secondChild.Size };
+        List<Node> top = [parent];
+        return [top, .. first, .. second];
+
+        void BuildHalf(int half)
+        {
+            if (half == 0)
+                first = BuildInParallel(start, middle, BoundsOf(start, middle), threads);
+            else
+                second = BuildInParallel(middle, end, BoundsOf(middle, end), threads);
+        }
     }
 
     private void Build(List<Node> nodes, int start, int end, in Box bounds, int up)
     {
         int self = nodes.Count;
-        nodes.Add(new Node { Bounds = bounds, Start = start, End = end, Size = 1, Up = up });
-        if (IsLeaf(start, end, bounds)) return;
+        nodes.Add(new Node(bounds, start, end) { Size = 1, Up = up });
+        if (IsLeaf(start, end, bounds))
+            return;
 
         int middle = Split(start, end, bounds);
-        Build(nodes, start, middle, BoundsOf(start, middle), 1);
-        Build(nodes, middle, end, BoundsOf(middle, end), nodes.Count - self);
+        Build(nodes, start, middle, BoundsOf(start, middle), up: 1);
+        Build(nodes, middle, end, BoundsOf(middle, end), up: nodes.Count - self);
         CollectionsMarshal.AsSpan(nodes)[self].Size = nodes.Count - self;
     }
 
-    private bool IsLeaf(int start, int end, in Box bounds) => end - start <= leafSize || (bounds.Width == 0 && bounds.Height == 0);
+    private bool IsLeaf(int start, int end, in Box bounds) =>
+        end - start <= leafSize || (bounds.Width == 0 && bounds.Height == 0);
 
     private Box BoundsOf(int start, int end) => Box.Of(Positions.AsSpan(start..end));
 
@@ -128,19 +162,25 @@ internal sealed class PointTree
         {
             Position position = positions[i];
             (positions[i], positions[low]) = (positions[low], position);
-            if (!ids.IsEmpty) (ids[i], ids[low]) = (ids[low], ids[i]);
-            low += (onX ? position.X : position.Y) < cut ? 1 : 0;
+            if (!ids.IsEmpty)
+                (ids[i], ids[low]) = (ids[low], ids[i]);
+
+            double coordinate = onX ? position.X : position.Y;
+            low += coordinate < cut ? 1 : 0;
         }
 
         return start + low;
     }
 
-    internal struct Node
+    internal struct Node(Box bounds, int start, int end)
     {
-        public Box Bounds;
+        public Box Bounds = bounds;
 
-        /// <summary>The node's range in <see cref="Positions"/>.</summary>
-        public int Start, End;
+        /// <summary>The start of the node's range in <see cref="Positions"/>.</summary>
+        public int Start = start;
+
+        /// <summary>The index after that range.</summary>
+        public int End = end;
 
         /// <summary>The number of nodes in the subtree, and so the distance to the next one outside it.</summary>
         public int Size;
@@ -151,13 +191,24 @@ internal sealed class PointTree
         public readonly bool IsLeaf => Size == 1;
     }
 
-    /// <summary>Searches a subtree, then its sibling, then its parent's sibling, until what it has searched holds all of the strip.</summary>
+    /// <summary>
+    /// Searches a subtree, then its sibling, then its parent's sibling, until what it has searched holds all of the
+    /// strip.
+    /// </summary>
     internal ref struct Search(PointTree tree, ref readonly Strip strip, int near)
     {
         private readonly ref readonly Strip strip = ref strip;
         private readonly Node[] nodes = tree.Nodes;
         private readonly Position[] positions = tree.Positions;
-        private int root = near, node = near, lastNode = near + tree.Nodes[near].Size, next, leafEnd;
+
+        // Once the nodes before endNode are done, all of this one's subtree is.
+        private int searched = near;
+        private int node = near;
+        private int endNode = near + tree.Nodes[near].Size;
+
+        // The positions of the current leaf that are still to be tested.
+        private int next;
+        private int leafEnd;
 
         public readonly int Current => next - 1;
 
@@ -170,20 +221,41 @@ internal sealed class PointTree
             while (true)
             {
                 while (next < leafEnd)
-                    if (strip.MayHold(positions[next++])) return true;
-                if (node == lastNode)
                 {
-                    if (root == 0 || nodes[root].Bounds.Contains(strip.Box)) return false;
-                    int up = nodes[root].Up;
-                    node = up == 1 ? root + nodes[root].Size : root - up + 1;
-                    (root, lastNode) = (root - up, node + nodes[node].Size);
+                    Position position = positions[next];
+                    next++;
+                    if (strip.MayHold(position))
+                        return true;
+                }
+
+                if (node == endNode)
+                {
+                    if (searched == Root || nodes[searched].Bounds.Contains(strip.Box))
+                        return false;
+
+                    MoveToSibling();
                 }
 
                 ref readonly Node at = ref nodes[node];
                 bool meets = strip.MayMeet(at.Bounds);
-                if (meets && at.IsLeaf) (next, leafEnd) = (at.Start, at.End);
+                if (meets && at.IsLeaf)
+                {
+                    next = at.Start;
+                    leafEnd = at.End;
+                }
+
                 node += meets ? 1 : at.Size;
             }
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private void MoveToSibling()
+        {
+            int parent = searched - nodes[searched].Up;
+            int firstChild = parent + 1;
+            node = searched == firstChild ? firstChild + nodes[firstChild].Size : firstChild;
+            endNode = node + nodes[node].Size;
+            searched = parent;
         }
     }
 }
