@@ -24,20 +24,21 @@ internal sealed record Chains(Paths Paths, Role[] Roles, double[] Tags)
 {
     public int Count => Paths.Count;
 
-    /// <summary>For each chain, the area above which its vertices stay for as long as it does. Visvalingam's methods heed it.</summary>
+    /// <summary>
+    /// For each chain, the area above which its vertices stay for as long as it does. Visvalingam's methods heed it.
+    /// </summary>
     public double[]? Ceilings { get; init; }
 
     /// <summary>Chains that are pinned at their ends alone, and never go.</summary>
     public static Chains Of(Paths paths)
     {
         var roles = new Role[paths.VertexCount];
-        for (int chain = 0; chain < paths.Count; chain++) roles[paths.Starts[chain]] = roles[paths.Last(chain)] = Role.Pinned;
+        for (int chain = 0; chain < paths.Count; chain++)
+        {
+            roles[paths.Starts[chain]] = Role.Pinned;
+            roles[paths.Last(chain)] = Role.Pinned;
+        }
+
         return new Chains(paths, roles, [.. Enumerable.Repeat(double.PositiveInfinity, paths.Count)]);
     }
 }
-
-/// <summary>The map at a threshold is the vertices whose tags are above it, and every such map is sound.</summary>
-/// <param name="Tags">Each vertex's tag, never above its chain's. Infinity is for never removed.</param>
-/// <param name="Order">The vertices that were removed one by one. Of those with equal tags, any leading part may go alone.</param>
-/// <param name="Corrections">The exceptions to that: vertices that may only go together with the next in the order.</param>
-internal sealed record Ranks(double[] Tags, ReadOnlyMemory<int> Order, HashSet<int>? Corrections = null);

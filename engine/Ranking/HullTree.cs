@@ -8,41 +8,76 @@ namespace TopoTiles.Engine.Ranking;
 /// </summary>
 internal sealed class HullTree(Position[] at)
 {
-    private const int SmallestBits = 6, BitsPerLevel = 3, ShortestWorthHulls = 1024;
+    private const int ShortestWorthHulls = 1024;
+
+    // A block's size is a power of two, and is given by its exponent.
+    private const int SingleVertex = 0;
+    private const int SmallestBits = 6;
+    private const int LargestBits = 27;
+    private const int BitsPerLevel = 3;
 
     private readonly Dictionary<(int Start, int Bits), int[]> blocks = [];
 
-    /// <summary>Adds vertices from <paramref name="start"/> to before <paramref name="end"/>, in order: all those of their convex hull, and maybe more.</summary>
+    /// <summary>
+    /// Adds vertices from <paramref name="start"/> to before <paramref name="end"/>, in order: all those of their
+    /// convex hull, and maybe more.
+    /// </summary>
     public void AddOutermost(int start, int end, List<int> vertices)
     {
         bool isLong = end - start >= ShortestWorthHulls;
         while (start < end)
         {
-            int bits = isLong ? LargestBlock(start, end) : 0;
-            if (bits == 0) vertices.Add(start);
-            else vertices.AddRange(Block(start, bits));
+            int bits = isLong ? LargestBlock(start, end) : SingleVertex;
+            if (bits == SingleVertex)
+                vertices.Add(start);
+            else
+                vertices.AddRange(Block(start, bits));
             start += 1 << bits;
         }
     }
 
-    /// <summary>The power of two that is the size of the largest block that starts here and fits, or 0 if none does.</summary>
+    /// <summary>The size of the largest block that starts here and fits.</summary>
     private static int LargestBlock(int start, int end)
     {
-        int fitting = 0;
-        for (int bits = SmallestBits; bits < 30 && (start & ((1 << bits) - 1)) == 0 && (1 << bits) <= end - start; bits += BitsPerLevel) fitting = bits;
+        int fitting = SingleVertex;
+        for (int bits = SmallestBits; bits <= LargestBits; bits += BitsPerLevel)
+        {
+            int size = 1 << bits;
+            bool startsHere = (start & (size - 1)) == 0;
+            if (!startsHere || size > end - start)
+                break;
+
+            fitting = bits;
+        }
+
         return fitting;
     }
 
+    /// <summary>The vertices of a block's hull, in order.</summary>
     private int[] Block(int start, int bits)
     {
-        if (blocks.TryGetValue((start, bits), out int[]? hull)) return hull;
-        List<int> vertices = bits == SmallestBits
-            ? [.. Enumerable.Range(start, 1 << bits)]
-            : [.. Enumerable.Range(0, 1 << BitsPerLevel).SelectMany(child => Block(start + (child << (bits - BitsPerLevel)), bits - BitsPerLevel))];
-        vertices.Sort((a, b) => at[a].X != at[b].X ? at[a].X.CompareTo(at[b].X) : at[a].Y.CompareTo(at[b].Y));
+        if (blocks.TryGetValue((start, bits), out int[]? known))
+            return known;
 
-        return blocks[(start, bits)] = [.. Side(vertices, 1).Union(Side(vertices, -1)).Order()];
+        List<int> candidates =
+            bits == SmallestBits ? [.. Enumerable.Range(start, 1 << bits)] : HullsOfChildren(start, bits);
+        candidates.Sort(CompareByPlace);
+        int[] hull = [.. Side(candidates, turn: 1).Union(Side(candidates, turn: -1)).Order()];
+        blocks.Add((start, bits), hull);
+        return hull;
     }
+
+    private List<int> HullsOfChildren(int start, int bits)
+    {
+        int childBits = bits - BitsPerLevel;
+        List<int> vertices = [];
+        for (int child = 0; child < 1 << BitsPerLevel; child++)
+            vertices.AddRange(Block(start + (child << childBits), childBits));
+        return vertices;
+    }
+
+    private int CompareByPlace(int a, int b) =>
+        at[a].X != at[b].X ? at[a].X.CompareTo(at[b].X) : at[a].Y.CompareTo(at[b].Y);
 
     /// <summary>One half of Andrew's monotone chain.</summary>
     private List<int> Side(List<int> sorted, int turn)
@@ -50,7 +85,8 @@ internal sealed class HullTree(Position[] at)
         List<int> side = [];
         foreach (int vertex in sorted)
         {
-            while (side.Count >= 2 && Orientation.Of(at[side[^2]], at[side[^1]], at[vertex]) != turn) side.RemoveAt(side.Count - 1);
+            while (side.Count >= 2 && Orientation.Of(at[side[^2]], at[side[^1]], at[vertex]) != turn)
+                side.RemoveAt(side.Count - 1);
             side.Add(vertex);
         }
 
