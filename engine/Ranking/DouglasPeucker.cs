@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using TopoTiles.Engine.Plane;
 using TopoTiles.Engine.Topology;
@@ -354,6 +355,7 @@ internal sealed class DouglasPeucker
         feature.Crossings is null ? finder.Find(subpolyline.First, subpolyline.Last, feature.At) : feature.OwnCrossings;
 
     /// <summary>Whether <paramref name="p"/> is between a subpolyline and its chord, or on either.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool ChangesSide(Position p, Subpolyline subpolyline, ReadOnlySpan<Crossing> crossings)
     {
         Position a = at[subpolyline.First];

@@ -126,6 +126,7 @@ internal sealed class Group(Round round)
 
     private int SlotOf(int v) => slots.Start + v;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool IsOwn(int slot) => (uint)(slot - slots.Start) < (uint)Count;
 
     private ref Link LinkAt(int ownSlot) => ref links[ownSlot - slots.Start];

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using TopoTiles.Engine.Plane;
 
 namespace TopoTiles.Engine.Ranking;
@@ -49,10 +50,13 @@ internal sealed class Round
 
     public Outcomes Outcomes { get; }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Position At(int slot) => Task.Chains.Paths.Positions[Live.Vertices[slot]];
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Role RoleOf(int slot) => Task.Chains.Roles[Live.Vertices[slot]];
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double ChainTag(int slot) => Task.Chains.Tags[Live.ChainOf[slot]];
 
     public double DueAtStart(int slot) => timetable.DueOf(Live.Vertices[slot]);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using TopoTiles.Engine.Plane;
 
@@ -37,6 +38,7 @@ internal sealed class Subpolyline(int first, int last, int farthest, double offs
     /// <summary>Whether its chord is unsound, so that it must be split at the current threshold.</summary>
     public bool IsCondemned { get; set; }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Remember(NearFeature feature)
     {
         if (HasForgotten)

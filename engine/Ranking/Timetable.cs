@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using TopoTiles.Engine.Plane;
 
 namespace TopoTiles.Engine.Ranking;
@@ -42,6 +43,7 @@ internal readonly struct Timetable
         return thresholds;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double FirstDue(RankingTask task, int vertex)
     {
         if (task.Chains.Roles[vertex] == Role.Pinned)
