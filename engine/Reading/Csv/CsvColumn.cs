@@ -19,6 +19,9 @@ internal sealed class CsvColumn
     /// <summary>Whether <see cref="CompareSpelling"/> has to see the cells.</summary>
     public bool MaySpellTwice => numbers is { MaySpellTwice: true };
 
+    /// <summary>Whether it has to see them again, for a usual spelling that came before an unusual one.</summary>
+    public bool HasUnusualCells => numbers is { HasUnusualCells: true };
+
     /// <summary>
     /// Whether it has such as <c>1,250.25</c> or <c>1,250,000</c>, where the comma can only part thousands.
     /// </summary>
@@ -61,7 +64,7 @@ internal sealed class CsvColumn
     /// <summary>Falls back to text if another cell is the same number.</summary>
     public void CompareSpelling(ReadOnlySpan<byte> value)
     {
-        if (!MaySpellTwice || IsMissing(value) || !numbers!.IsSpeltTwice(value)) return;
+        if (numbers is null || IsMissing(value) || !numbers.IsSpeltTwice(value)) return;
         numbers = AsText($"has {Excerpt.Of(value)} and a different cell that would be the same number");
     }
 

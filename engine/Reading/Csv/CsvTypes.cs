@@ -29,9 +29,8 @@ internal static class CsvTypes
         };
         foreach (CsvColumn column in columnOfKey) column.Settle(habits);
 
-        // The second pass finds a usual spelling that came before the unusual one.
-        for (int pass = 0; pass < 2 && columnOfKey.Exists(column => column.MaySpellTwice); pass++)
-            CompareSpellings(layer, columnOfKey, map.Cancel);
+        CompareSpellings(layer, [.. columnOfKey.Select(column => column.MaySpellTwice ? column : null)], map.Cancel);
+        CompareSpellings(layer, [.. columnOfKey.Select(column => column.HasUnusualCells ? column : null)], map.Cancel);
 
         foreach ((int key, CsvColumn column) in columnOfKey.Index())
         {
@@ -44,14 +43,15 @@ internal static class CsvTypes
             layer.Batches[i] = layer.Batches[i].Rewrite((packed, typed) => Write(packed, columnOfKey, typed));
     }
 
-    private static void CompareSpellings(LayerBuilder layer, List<CsvColumn> columnOfKey, CancellationToken cancel)
+    private static void CompareSpellings(LayerBuilder layer, CsvColumn?[] columnOfKey, CancellationToken cancel)
     {
+        if (Array.TrueForAll(columnOfKey, column => column is null)) return;
         foreach (FeatureBatch batch in layer.Batches)
         {
             cancel.ThrowIfCancellationRequested();
             for (var value = new AttributeReader(batch.Attributes); value.MoveNext();)
             {
-                if (value.Kind == AttributeKind.Text) columnOfKey[value.Key].CompareSpelling(value.Utf8);
+                if (value.Kind == AttributeKind.Text) columnOfKey[value.Key]?.CompareSpelling(value.Utf8);
             }
         }
     }

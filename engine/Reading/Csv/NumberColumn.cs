@@ -31,6 +31,9 @@ internal sealed class NumberColumn(byte decimalMark)
     public bool MaySpellTwice => HasGroups || hasExponent || (HasFractions && mostDigits > WrittenNumber.SafeDigits)
         || (hasSpareDigits && (fewestDecimals != mostDecimals || hasBareFraction));
 
+    /// <summary>Whether <see cref="IsSpeltTwice"/> has met a cell of unusual spelling.</summary>
+    public bool HasUnusualCells => unusual.Count > 0;
+
     public void Observe(ReadOnlySpan<byte> cell)
     {
         if (isImpossible) return;

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using TopoTiles.Engine.Reading.Text;
 
 namespace TopoTiles.Engine.Reading.Csv;
@@ -21,6 +22,7 @@ internal readonly record struct WrittenNumber(
     /// <summary>
     /// Returns false for what is no number, or is more often a code: <c>01067</c>, <c>+33123</c>, <c>12E3</c>.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static bool TryRead(ReadOnlySpan<byte> cell, byte decimalMark, out WrittenNumber number)
     {
         number = default;
@@ -64,10 +66,12 @@ internal readonly record struct WrittenNumber(
         return value;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int CountDigits(ReadOnlySpan<byte> text)
     {
-        int other = text.IndexOfAnyExceptInRange((byte)'0', (byte)'9');
-        return other < 0 ? text.Length : other;
+        int count = 0;
+        while (count < text.Length && char.IsAsciiDigit((char)text[count])) count++;
+        return count;
     }
 
     /// <summary>The other of the point and the comma, an apostrophe, or a space of any width.</summary>
