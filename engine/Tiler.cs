@@ -29,7 +29,9 @@ internal sealed class Tiler(TilingOptions options, Action<BuildStage>? entering 
         ArcSet graph = Garbage.After(() => Noder.Node(shared.Arcs, [shared.Points.Tree, shared.Control.Tree], workers));
 
         entering?.Invoke(BuildStage.Faces);
-        return new PlanarMap(shared.Summary, shared.Features, MapTopology.Of(graph, shared.Sources, workers), shared.Points, shared.Control);
+        var topology = MapTopology.Of(graph, shared.Sources, workers);
+        MapSummary summary = shared.Summary.WithShapes(shared.Features, shared.Sources, topology, shared.Points);
+        return new PlanarMap(summary, shared.Features, topology, shared.Points, shared.Control);
     });
 
     /// <summary>

@@ -5,25 +5,29 @@ using TopoTiles.Engine.Chunking;
 namespace TopoTiles.Engine.Exporting;
 
 /// <summary>What an export says of itself, in the forms that PMTiles and MBTiles ask for.</summary>
-internal sealed class ExportMetadata(string name, Manifest manifest)
+internal sealed class ExportMetadata(string name, Manifest manifest, int minZoom)
 {
     public const string Generator = "TopoTiles";
+
+    private readonly Framing framing = Framing.Of(manifest);
+
+    /// <summary>The first zoom that has a tile.</summary>
+    public int MinZoom => minZoom;
 
     public int MaxZoom => manifest.MaxZoom;
 
     /// <summary>West, south, east and north.</summary>
-    public double[] Bounds { get; } = [manifest.Bounds.West, manifest.Bounds.South, manifest.Bounds.East, manifest.Bounds.North];
-
-    /// <summary>The middle of the bounds, at the deepest zoom whose tiles are as large as the map.</summary>
-    public (double Longitude, double Latitude, int Zoom) Center
+    public double[] Bounds
     {
         get
         {
-            var (west, south, east, north) = manifest.Bounds;
-            double zoom = Math.Log2(360 / Math.Max(east - west, north - south));
-            return ((west + east) / 2, (south + north) / 2, (int)Math.Clamp(zoom, 0, MaxZoom));
+            var (west, south, east, north) = framing.TileBounds;
+            return [west, south, east, north];
         }
     }
+
+    public (double Longitude, double Latitude, int Zoom) Center =>
+        (framing.Longitude, framing.Latitude, Math.Max(framing.Zoom, MinZoom));
 
     /// <summary>The metadata section of a PMTiles archive, whose header holds the bounds and zooms.</summary>
     public string AsJson()
@@ -38,7 +42,7 @@ internal sealed class ExportMetadata(string name, Manifest manifest)
     public Dictionary<string, string> AsRows() => new(Description())
     {
         ["format"] = "pbf",
-        ["minzoom"] = "0",
+        ["minzoom"] = Numbers(MinZoom),
         ["maxzoom"] = Numbers(MaxZoom),
         ["bounds"] = Numbers(Bounds),
         ["center"] = Numbers(Center.Longitude, Center.Latitude, Center.Zoom),
@@ -61,7 +65,7 @@ internal sealed class ExportMetadata(string name, Manifest manifest)
     private JsonObject Layer(LayerInfo layer) => new()
     {
         ["id"] = layer.Name,
-        ["minzoom"] = 0,
+        ["minzoom"] = MinZoom,
         ["maxzoom"] = MaxZoom,
         ["fields"] = new JsonObject(layer.Fields.Select(field => KeyValuePair.Create(field.Name, (JsonNode?)(field.Type == "Mixed" ? "String" : field.Type)))),
     };

@@ -21,12 +21,8 @@ internal static class PmTilesWriter
 
         var contents = new TileContents(tile => Append(file, tile).Offset - FirstRead);
         var directory = new PmTilesDirectory();
-        int? firstZoom = null;
         foreach (var (number, bytes) in tiles)
-        {
-            firstZoom ??= number.Zoom;
             directory.Add(number.Id, contents.Place(bytes), bytes.Length);
-        }
         var data = new Section(FirstRead, file.Position - FirstRead);
 
         (byte[] root, byte[] leaves) = directory.Encode(FirstRead - HeaderLength);
@@ -47,18 +43,18 @@ internal static class PmTilesWriter
         header.Write((long)contents.Count);
         header.Write(true); // Clustered: the tiles' bytes are in the order of their ids.
         header.Write([Gzip, Gzip, VectorTiles]); // How the directories and the tiles are compressed, and the tiles' type.
-        WriteExtent(header, metadata, firstZoom ?? 0);
+        WriteExtent(header, metadata);
         header.Write(root);
         file.Flush(flushToDisk: true);
     }
 
-    private static void WriteExtent(BinaryWriter header, ExportMetadata metadata, int firstZoom)
+    private static void WriteExtent(BinaryWriter header, ExportMetadata metadata)
     {
-        header.Write((byte)firstZoom);
+        header.Write((byte)metadata.MinZoom);
         header.Write((byte)metadata.MaxZoom);
         foreach (double degrees in metadata.Bounds)
             header.Write(TenMillionths(degrees));
-        header.Write((byte)Math.Max(metadata.Center.Zoom, firstZoom));
+        header.Write((byte)metadata.Center.Zoom);
         header.Write(TenMillionths(metadata.Center.Longitude));
         header.Write(TenMillionths(metadata.Center.Latitude));
     }

@@ -42,7 +42,6 @@ internal sealed class TileExport : IDisposable
     /// <summary>Returns the number of tiles. Progress goes from 0 to 1.</summary>
     public long Write(TileSet map, string name, Action<double>? progress = null, CancellationToken cancel = default)
     {
-        var metadata = new ExportMetadata(name, map.Manifest);
         var pyramid = new Pyramid(new TileSource(map), map.Manifest.MaxZoom, gzip: format != Format.Folder, progress, cancel);
         Action<string, ExportMetadata, IEnumerable<ExportedTile>> write = format switch
         {
@@ -51,8 +50,13 @@ internal sealed class TileExport : IDisposable
             _ => FolderWriter.Write,
         };
 
+        // A pyramid has a tile, or it throws. A small map's first is at a zoom above 0.
+        using IEnumerator<ExportedTile> tiles = pyramid.Tiles().GetEnumerator();
+        tiles.MoveNext();
+        var metadata = new ExportMetadata(name, map.Manifest, minZoom: tiles.Current.Number.Zoom);
+
         string draft = Path.Combine(staging.FullName, "new");
-        write(draft, metadata, pyramid.Tiles());
+        write(draft, metadata, FromCurrent(tiles));
         if (format == Format.Folder)
             MoveFolder(new DirectoryInfo(draft));
         else
@@ -61,6 +65,13 @@ internal sealed class TileExport : IDisposable
     }
 
     public void Dispose() => staging.Delete(recursive: true);
+
+    private static IEnumerable<ExportedTile> FromCurrent(IEnumerator<ExportedTile> tiles)
+    {
+        yield return tiles.Current;
+        while (tiles.MoveNext())
+            yield return tiles.Current;
+    }
 
     /// <summary>A folder that exists is kept, with whatever else it holds, and only the export in it is exchanged.</summary>
     private void MoveFolder(DirectoryInfo draft)

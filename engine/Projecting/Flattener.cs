@@ -26,7 +26,7 @@ internal static class Flattener
         {
             workers.ForBlocks(points.Length, PositionsPerBlock, (start, end) =>
             {
-                foreach (ref Position p in points.AsSpan(start..end)) p = WebMercator.Project(Antimeridian.Wrap(p)).Rounded();
+                foreach (ref Position p in points.AsSpan(start..end)) p = WebMercator.Project(Globe.Wrap(p)).Rounded();
             });
         }
 
@@ -68,6 +68,7 @@ internal static class Flattener
         List<ReadOnlyMemory<Position>> paths = [], points = [], controlPoints = [];
         List<int> pointFeatures = [];
         List<LayerRole> drawn = [];
+        List<string> warnings = [];
         foreach ((SourceLayer layer, LayerRole role) in map.Layers.Zip(roles))
         {
             if (role == LayerRole.Control)
@@ -76,13 +77,15 @@ internal static class Flattener
                 continue;
             }
 
+            var cutter = new GlobeCutter(layer);
             foreach (SourceFeature feature in layer.Features)
             {
-                AddParts(feature.Parts);
+                AddParts(feature.Parts, cutsAtAntimeridian ? cutter.Cut(feature) : null);
                 features.Add(new MapFeature(drawn.Count, feature.Id, feature.Attributes));
             }
 
             drawn.Add(role);
+            warnings.AddRange(cutter.Warnings);
         }
 
         var builder = new PathsBuilder(paths.Sum(path => path.Length + 1));
@@ -92,13 +95,18 @@ internal static class Flattener
             builder.EndPath(close: sources[path].IsRing);
         }
 
-        return new FlatMap(new([.. features], [.. drawn]), builder.Build(), [.. sources], Join(points), [.. pointFeatures], Join(controlPoints));
+        var all = new MapFeatures([.. features], [.. drawn]);
+        return new FlatMap(all, builder.Build(), [.. sources], Join(points), [.. pointFeatures], Join(controlPoints))
+        {
+            Warnings = warnings,
+        };
 
-        void AddParts(Part[] parts)
+        void AddParts(Part[] parts, List<Position[]>[]? pieces)
         {
             int polygon = paths.Count;
-            foreach (Part part in parts)
+            for (int index = 0; index < parts.Length; index++)
             {
+                Part part = parts[index];
                 if (part.Kind == PartKind.Points)
                 {
                     points.Add(part.Positions);
@@ -108,10 +116,8 @@ internal static class Flattener
 
                 if (part.Kind != PartKind.Hole) polygon = paths.Count;
                 var source = new PathSource(features.Count, part.Kind, paths.Count, polygon);
-                if (cutsAtAntimeridian && Antimeridian.Cut(part.Positions.Span, part.IsRing) is { } pieces)
-                    paths.AddRange(pieces.Select(piece => new ReadOnlyMemory<Position>(piece)));
-                else
-                    paths.Add(part.Positions);
+                if (pieces is null) paths.Add(part.Positions);
+                else paths.AddRange(pieces[index].Select(piece => new ReadOnlyMemory<Position>(piece)));
                 while (sources.Count < paths.Count) sources.Add(source);
             }
         }

@@ -1,4 +1,5 @@
 using TopoTiles.Engine.Plane;
+using TopoTiles.Engine.Projecting;
 using TopoTiles.Engine.Topology;
 
 namespace TopoTiles.Engine.Ranking;
@@ -34,7 +35,12 @@ internal sealed record RankingTask(Chains Chains, IReadOnlyList<PointSet> Points
 
     public static double SquareMetresPerSquareDegree(double latitude) => MetresPerDegree * MetresPerDegree * Narrowing(latitude);
 
-    public Ranks Run(Workers workers) => Method == SimplificationMethod.DouglasPeucker ? DouglasPeucker.Rank(this, workers) : Rounds.Rank(this, workers);
+    public Ranks Run(Workers workers) => Method switch
+    {
+        SimplificationMethod.DouglasPeucker => DouglasPeucker.Rank(this, workers),
+        SimplificationMethod.Grid when IsGeographic => Rounds.Rank(this with { Chains = WithPoleCornersPinned() }, workers),
+        _ => Rounds.Rank(this, workers),
+    };
 
     /// <summary>The effective area of <paramref name="v"/> between its neighbours. It is always finite.</summary>
     public double Area(Position a, Position v, Position b)
@@ -42,7 +48,8 @@ internal sealed record RankingTask(Chains Chains, IReadOnlyList<PointSet> Points
         double ax = a.X - v.X, ay = a.Y - v.Y, bx = b.X - v.X, by = b.Y - v.Y;
         if (IsGeographic)
         {
-            double east = MetresPerDegree * Narrowing(v.Y);
+            // The scale is that of the triangle's middle. At the vertex itself it may be zero, on a pole.
+            double east = MetresPerDegree * Narrowing((a.Y + v.Y + b.Y) / 3);
             (ax, ay, bx, by) = (ax * east, ay * MetresPerDegree, bx * east, by * MetresPerDegree);
         }
 
@@ -68,4 +75,18 @@ internal sealed record RankingTask(Chains Chains, IReadOnlyList<PointSet> Points
 
     /// <summary>How much shorter a degree of longitude is than one of latitude.</summary>
     private static double Narrowing(double latitude) => Math.Abs(Math.Cos(latitude * (Math.PI / 180)));
+
+    /// <summary>Grid-Gen goes by no measure, so nothing else tells it that a whole cap hangs on these few vertices.</summary>
+    private Chains WithPoleCornersPinned()
+    {
+        Position[] at = Chains.Paths.Positions;
+        Role[] roles = [.. Chains.Roles];
+        for (int v = 0; v < roles.Length; v++)
+        {
+            if (roles[v] != Role.Free || !Globe.IsAtPole(at[v])) continue;
+            if (!Globe.IsAtPole(at[v - 1]) || !Globe.IsAtPole(at[v + 1])) roles[v] = Role.Pinned;
+        }
+
+        return Chains with { Roles = roles };
+    }
 }

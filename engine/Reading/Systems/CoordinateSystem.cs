@@ -1,4 +1,5 @@
 using TopoTiles.Engine.Plane;
+using TopoTiles.Engine.Projecting;
 using TopoTiles.Engine.Reading.Systems.Projections;
 
 namespace TopoTiles.Engine.Reading.Systems;
@@ -19,6 +20,19 @@ internal sealed record CoordinateSystem(string Name, Datum Datum, double Meridia
     public static CoordinateSystem Parse(string crs) => crs.AsSpan().ContainsAny('[', '(') ? WktSystem.Parse(crs)
         : SystemCode.Parse(crs) is not { } code ? throw new MapException($"{Excerpt.Of(crs)} is neither an EPSG code nor WKT")
         : SystemTables.System(code) ?? throw new MapException($"EPSG:{code} is unknown, or has a projection that is not supported");
+
+    /// <summary>Whether a ring that runs clockwise in x and y runs the other way on the ground.</summary>
+    public bool IsMirrored()
+    {
+        // In metres. The origin itself may be a pole, where directions mean nothing.
+        const double FromOrigin = 100_000, Step = 1000;
+        if (Projection is not { } map) return false;
+
+        double x = (map.FalseEasting + FromOrigin) / Unit, y = (map.FalseNorthing - FromOrigin) / Unit;
+        Position[] anticlockwise = [new(x, y), new(x + (Step / Unit), y), new(x, y + (Step / Unit))];
+        Position[] ground = [.. anticlockwise.Select(ToDegrees())];
+        return Globe.RunsClockwise([.. ground.Select(place => place with { X = Globe.Eastwards(ground[0], place) })]);
+    }
 
     /// <summary>The way from x and y to degrees from Greenwich, on this system's own datum. A place that is off the map becomes NaN.</summary>
     public Func<Position, Position> ToDegrees()

@@ -24,19 +24,31 @@ internal static class Placement
     {
         if (map.Options.KeepCoordinates) return [.. map.Layers.Select(layer => Describe(layer, map.Options.Crs ?? layer.Crs))];
 
-        var unshifted = new List<(LayerBuilder Layer, CoordinateSystem System)>();
+        var placed = new List<(LayerBuilder Layer, CoordinateSystem System)>();
         foreach (LayerBuilder layer in map.Layers.Where(layer => layer.Batches.Exists(batch => batch.Positions.Length > 0)))
         {
-            string subject = map.Layers.Count == 1 ? "the map" : $"the layer {Excerpt.Of(layer.Name)}";
+            string subject = Subject(layer, map);
             CoordinateSystem? system = Resolve(map.Options.Crs ?? layer.Crs, $"The coordinate system of {subject}");
             if (map.Options.Crs is not null && layer.Crs is not null) WarnIfOverridden(layer, system, subject, map);
-            ToDegrees(layer, system, subject, map);
-            if (system is not null) unshifted.Add((layer, system));
+            if (system?.Projection is not null) CheckLooksProjected(layer, system, subject, map);
+            if (system is null) ToDegrees(layer, null, map);
+            else placed.Add((layer, system));
         }
 
-        DatumShifter.ToWgs84(unshifted, map);
+        var workers = new Workers(map.Options.Threads, map.Cancel);
+        var projected = placed.FindAll(each => each.System.Projection is not null);
+        EdgeSplitter.Split(projected, map);
+        var unrollers = projected.ConvertAll(each => new PathUnroller(each.Layer.Batches, each.System, workers));
+        foreach ((LayerBuilder layer, CoordinateSystem system) in placed) ToDegrees(layer, system, map);
+        DatumShifter.ToWgs84(placed, map);
+        foreach (PathUnroller unroller in unrollers) unroller.Unroll();
         return [.. map.Layers.Select(layer => layer.Build())];
     }
+
+    public static bool IsDegrees(Position place) => Math.Abs(place.X) <= MostLongitude && Math.Abs(place.Y) <= MostLatitude;
+
+    private static string Subject(LayerBuilder layer, MapBuilder map) =>
+        map.Layers.Count == 1 ? "the map" : $"the layer {Excerpt.Of(layer.Name)}";
 
     /// <summary>Null stands for WGS 84, which most maps are in, and which needs no tables.</summary>
     private static CoordinateSystem? Resolve(string? crs, string subject)
@@ -72,18 +84,23 @@ internal static class Placement
         return layer.Build() with { IsGeographic = isDegrees && layer.Batches.TrueForAll(batch => FirstNotDegrees(batch) < 0), Crs = isWgs84 ? null : crs };
     }
 
-    private static void ToDegrees(LayerBuilder layer, CoordinateSystem? system, string subject, MapBuilder map)
+    private static void CheckLooksProjected(LayerBuilder layer, CoordinateSystem system, string subject, MapBuilder map)
     {
-        if (system?.Projection is not null && layer.Batches.TrueForAll(batch => FirstNotDegrees(batch) < 0))
+        if (layer.Batches.TrueForAll(batch => FirstNotDegrees(batch) < 0))
         {
             string doubt = $"The coordinates of {subject} look like degrees, but its coordinate system, {system.Name}, is a projection.";
             if (map.Options.Crs is null) throw new MapException($"{doubt} Give the crs option: EPSG:4326 if they are degrees, or else that system again.");
             map.Warn(doubt);
         }
-        else if (system?.Projection is not null && layer.Batches.TrueForAll(batch => Array.TrueForAll(batch.Positions, place => Math.Max(Math.Abs(place.X), Math.Abs(place.Y)) < 1000)))
+        else if (layer.Batches.TrueForAll(batch => Array.TrueForAll(batch.Positions, place => Math.Max(Math.Abs(place.X), Math.Abs(place.Y)) < 1000)))
         {
             map.Warn($"The coordinates of {subject} are all under 1000, which is odd in {system.Name}. They may be kilometres, or have separators between thousands.");
         }
+    }
+
+    private static void ToDegrees(LayerBuilder layer, CoordinateSystem? system, MapBuilder map)
+    {
+        string subject = Subject(layer, map);
 
         // A position that cannot be placed is left as it was, for the message.
         Func<Position, Position>? convert = system is null or { Projection: null, Unit: 1, Meridian: 0 } ? null : system.ToDegrees();
@@ -133,8 +150,6 @@ internal static class Placement
 
         return stray;
     }
-
-    private static bool IsDegrees(Position place) => Math.Abs(place.X) <= MostLongitude && Math.Abs(place.Y) <= MostLatitude;
 
     private static int FirstNotDegrees(FeatureBatch batch)
     {

@@ -14,7 +14,7 @@ internal static class MapStyle
     {
         JsonObject source = TileJson.SourceOf(manifest, tiles);
         source.Insert(0, "type", "vector");
-        var (longitude, latitude, zoom) = TileJson.ViewOf(manifest);
+        var (_, longitude, latitude, zoom) = Framing.Of(manifest);
         return new JsonObject
         {
             ["version"] = 8,

@@ -11,7 +11,7 @@ internal static class TileJson
         JsonObject document = SourceOf(manifest, tiles);
         document.Insert(0, "tilejson", "3.0.0");
         document.Insert(1, "name", id);
-        var (longitude, latitude, zoom) = ViewOf(manifest);
+        var (_, longitude, latitude, zoom) = Framing.Of(manifest);
         document["center"] = new JsonArray(longitude, latitude, zoom);
         document["vector_layers"] = new JsonArray([.. manifest.Layers.Select(layer => new JsonObject
         {
@@ -32,21 +32,15 @@ internal static class TileJson
             ["scheme"] = "xyz",
             ["minzoom"] = 0,
             ["maxzoom"] = manifest.MaxZoom,
-            ["bounds"] = BoundsOf(manifest),
+            ["bounds"] = ArrayOf(Framing.Of(manifest).TileBounds),
         };
         if (manifest.Attribution is { } attribution)
             source["attribution"] = attribution;
         return source;
     }
 
-    public static JsonArray BoundsOf(Manifest manifest) => [manifest.Bounds.West, manifest.Bounds.South, manifest.Bounds.East, manifest.Bounds.North];
+    /// <summary>For a map's status. Unlike TileJSON's, they may cross the antimeridian.</summary>
+    public static JsonArray BoundsOf(Manifest manifest) => ArrayOf(Framing.Of(manifest).Bounds);
 
-    /// <summary>The middle of the map, and the deepest zoom at which it is about one tile across.</summary>
-    public static (double Longitude, double Latitude, int Zoom) ViewOf(Manifest manifest)
-    {
-        var box = manifest.Bounds;
-        double latitude = (box.South + box.North) / 2;
-        double degrees = Math.Max(box.East - box.West, (box.North - box.South) / Math.Cos(double.DegreesToRadians(latitude)));
-        return ((box.West + box.East) / 2, latitude, (int)Math.Clamp(Math.Log2(360 / degrees), 0, manifest.MaxZoom));
-    }
+    private static JsonArray ArrayOf(Bounds bounds) => [bounds.West, bounds.South, bounds.East, bounds.North];
 }

@@ -1,7 +1,8 @@
-// Bounds cannot say that a map crosses the antimeridian: Fiji's, and Alaska's, span the world. Its positions can.
+// TileJSON's bounds cannot say that a map crosses the antimeridian: Fiji's, and Alaska's, span the world.
+// Its positions can.
 
 /**
- * @import { Geometry } from 'geojson'
+ * @import { Geometry, Position } from 'geojson'
  * @import { Bounds } from './api.js'
  */
 
@@ -10,6 +11,9 @@ const outliers = 0.002;
 
 /** A map that leaves no gap as wide as this, in degrees of longitude, is a map of the world. */
 const narrowestGap = 90;
+
+/** The longest step along an edge, in degrees of longitude. */
+const longestStep = 5;
 
 /** @param {Bounds} bounds */
 export function mayCrossAntimeridian([west, , east]) {
@@ -22,9 +26,9 @@ export function mayCrossAntimeridian([west, , east]) {
  * @returns {Bounds | undefined}
  */
 export function tightBounds(geometries) {
-  const numbers = geometries.flatMap((geometry) => ('coordinates' in geometry ? geometry.coordinates.flat(3) : []));
-  const longitudes = Float64Array.from(numbers.filter((_, i) => i % 2 === 0), (longitude) => (longitude + 540) % 360 - 180).sort();
-  const latitudes = Float64Array.from(numbers.filter((_, i) => i % 2 === 1)).sort();
+  const positions = geometries.flatMap(pathsOf).flatMap(withSteps);
+  const longitudes = Float64Array.from(positions, ([longitude]) => (longitude + 540) % 360 - 180).sort();
+  const latitudes = Float64Array.from(positions, ([, latitude]) => latitude).sort();
   const count = longitudes.length;
 
   // Going east, twice round the world.
@@ -37,6 +41,35 @@ export function tightBounds(geometries) {
   const [south, north] = withoutOutliers(latitudes);
   const turn = 360 * Math.round((west + east) / 720);
   return [west - turn, south, east - turn, north];
+}
+
+/**
+ * A geometry's lines and rings. Each point is a path of its own.
+ * @param {Geometry} geometry
+ * @returns {Position[][]}
+ */
+function pathsOf(geometry) {
+  switch (geometry.type) {
+    case 'Point': return [[geometry.coordinates]];
+    case 'MultiPoint': return geometry.coordinates.map((point) => [point]);
+    case 'LineString': return [geometry.coordinates];
+    case 'MultiLineString':
+    case 'Polygon': return geometry.coordinates;
+    case 'MultiPolygon': return geometry.coordinates.flat();
+    default: return geometry.geometries.flatMap(pathsOf);
+  }
+}
+
+/**
+ * A path's positions, with more along each long edge, which would otherwise pass for a gap.
+ * @param {Position[]} path
+ */
+function withSteps(path) {
+  return path.flatMap(([longitude, latitude], i) => {
+    const width = (path[i + 1]?.[0] ?? longitude) - longitude;
+    const steps = Math.max(1, Math.ceil(Math.abs(width) / longestStep));
+    return Array.from({ length: steps }, (_, step) => [longitude + width * step / steps, latitude]);
+  });
 }
 
 /**

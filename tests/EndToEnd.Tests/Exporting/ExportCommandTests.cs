@@ -39,6 +39,33 @@ public sealed class ExportCommandTests : IDisposable
         Assert.Equal(Exports.ReadMbTiles(scratch.PathOf("out.mbtiles")), tiles);
     }
 
+    [Fact]
+    public async Task A_map_too_small_for_the_first_zooms_has_the_same_first_zoom_everywhere()
+    {
+        string file = Write("plot.geojson", """{"type":"Polygon","coordinates":[[[10,50],[10.002,50],[10,50.002]]]}""");
+        await Exports.RunAsync(file, "-o", scratch.PathOf("out.pmtiles"), "--maxzoom", "8");
+        await Exports.RunAsync(file, "-o", scratch.PathOf("out"), "--maxzoom", "8");
+
+        var (header, metadata, tiles) = await Exports.ReadPmTilesAsync(scratch.PathOf("out.pmtiles"));
+        int first = tiles.Keys.Min(tile => int.Parse(tile.Split('/')[0], null));
+        JsonNode rows = JsonNode.Parse(File.ReadAllText(scratch.PathOf("out/metadata.json")))!;
+        JsonNode layer = JsonNode.Parse((string)rows["json"]!)!["vector_layers"]![0]!;
+        Assert.NotEqual(0, first);
+        Assert.All([header["minZoom"], metadata["vector_layers"]![0]!["minzoom"], rows["minzoom"], layer["minzoom"]],
+            zoom => Assert.Equal($"{first}", $"{zoom}"));
+    }
+
+    [Fact]
+    public async Task A_map_across_the_antimeridian_has_its_centre_there_and_bounds_that_do_not_wrap()
+    {
+        string file = Write("fiji.geojson", """{"type":"MultiPoint","coordinates":[[177,-18],[-179,-16]]}""");
+        await Exports.RunAsync(file, "-o", scratch.PathOf("out.pmtiles"), "--maxzoom", "7");
+
+        var (header, _, _) = await Exports.ReadPmTilesAsync(scratch.PathOf("out.pmtiles"));
+        string[] names = ["minLon", "minLat", "maxLon", "maxLat", "centerLon", "centerLat", "centerZoom"];
+        Assert.Equal([-180, -18, 180, -16, 179, -17, 6], names.Select(name => Math.Round((double)header[name]!, 5)));
+    }
+
     [ProgramFact("ogrinfo")]
     public async Task GDAL_reads_the_MBTiles_and_the_folder()
     {

@@ -1,0 +1,49 @@
+using TopoTiles.Engine.Projecting;
+
+namespace TopoTiles.Engine.Chunking;
+
+/// <summary>Where a map is, in the forms that clients take.</summary>
+/// <param name="Bounds">As RFC 7946 has them: across the antimeridian, west is greater than east.</param>
+/// <param name="Longitude">Of the middle, by the short way round.</param>
+/// <param name="Latitude">Of the middle.</param>
+/// <param name="Zoom">The deepest at which the map is about one tile across.</param>
+internal sealed record Framing(Bounds Bounds, double Longitude, double Latitude, int Zoom)
+{
+    /// <summary>In degrees: about a metre.</summary>
+    private const double Margin = 1e-5;
+
+    private const int Decimals = 7;
+
+    /// <summary>
+    /// For TileJSON, styles, PMTiles and MBTiles. Their bounds may not wrap, and their clients ask for no tile outside
+    /// them, so a map across the antimeridian has every longitude.
+    /// </summary>
+    public Bounds TileBounds =>
+        Bounds.West > Bounds.East ? Bounds with { West = -Globe.HalfTurn, East = Globe.HalfTurn } : Bounds;
+
+    public static Framing Of(Manifest manifest)
+    {
+        var (west, south, east, north) = manifest.Bounds;
+        double width = east - west + (west > east ? Globe.Turn : 0);
+        double longitude = Math.IEEERemainder(west + (width / 2), Globe.Turn);
+        double latitude = (south + north) / 2;
+        double across = Math.Max(width, (north - south) / Math.Cos(double.DegreesToRadians(latitude)));
+        int zoom = (int)Math.Clamp(Math.Log2(Globe.Turn / across), 0, manifest.MaxZoom);
+        return new Framing(WithArea(manifest.Bounds), longitude, latitude, zoom);
+    }
+
+    /// <summary>Clients refuse bounds with no width or height, such as those of one point.</summary>
+    public static Bounds WithArea(Bounds bounds)
+    {
+        (double west, double east) = Parted(bounds.West, bounds.East, Globe.HalfTurn);
+        (double south, double north) = Parted(bounds.South, bounds.North, WebMercator.HighestLatitude);
+        return new Bounds(west, south, east, north);
+    }
+
+    private static (double Low, double High) Parted(double low, double high, double limit)
+    {
+        if (low != high) return (low, high);
+        double below = Math.Max(low - Margin, -limit), above = Math.Min(high + Margin, limit);
+        return (Math.Round(below, Decimals), Math.Round(above, Decimals));
+    }
+}
