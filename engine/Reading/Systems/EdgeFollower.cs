@@ -51,6 +51,10 @@ internal sealed class EdgeFollower(CoordinateSystem system, Lazy<PointTree> vert
     private static Position Between(Position from, Position to, double share) =>
         new(from.X + (share * (to.X - from.X)), from.Y + (share * (to.Y - from.Y)));
 
+    /// <summary>With longitudes counted from <paramref name="origin"/>, so that no edge is torn at the antimeridian.</summary>
+    private static Position OnGrid(Stop stop, Stop origin) =>
+        WebMercator.Project(stop.Degrees with { X = Globe.Eastwards(origin.Degrees, stop.Degrees) });
+
     /// <summary>
     /// The place in the middle half of an edge that has the roundest coordinate. Edges that overlap are then split at the
     /// same places for most of their length, even if they are in different files and have different ends.
@@ -75,31 +79,21 @@ internal sealed class EdgeFollower(CoordinateSystem system, Lazy<PointTree> vert
         if (bend <= Straight) return;
 
         List<Passed> passed = PassedBy(first.Plane, last.Plane);
-        if (passed.Exists(vertex => vertex.Touches))
+        if (!passed.Exists(vertex => vertex.Touches))
         {
-            Position from = first.Plane;
-            foreach (Passed vertex in passed.Where(vertex => vertex.Touches))
-            {
-                AddSplits(from, vertex.At, path);
-                path.Add(vertex.At);
-                from = vertex.At;
-            }
-
-            AddSplits(from, last.Plane, path);
+            Bisect(first, last, bend, passed, path);
             return;
         }
 
-        if (passed.Count == 0 && bend <= Tolerance) return;
-
-        // The edge is made exact beside each vertex that is near it, which therefore stays on its side.
-        foreach (Stop foot in passed.Select(vertex => StopAt(vertex.Foot)).Where(foot => foot.IsOnEarth))
+        Position from = first.Plane;
+        foreach (Passed vertex in passed.Where(vertex => vertex.Touches))
         {
-            Bisect(first, foot, path);
-            path.Add(foot.Plane);
-            first = foot;
+            AddSplits(from, vertex.At, path);
+            path.Add(vertex.At);
+            from = vertex.At;
         }
 
-        Bisect(first, last, path);
+        AddSplits(from, last.Plane, path);
     }
 
     /// <summary>The vertices near an edge, and away from its ends, in order along it.</summary>
@@ -125,15 +119,35 @@ internal sealed class EdgeFollower(CoordinateSystem system, Lazy<PointTree> vert
     }
 
     /// <summary>Where an edge leaves the projection's picture of the Earth, it cannot be followed, and stays whole.</summary>
-    private void Bisect(Stop first, Stop last, List<Position> path)
+    private void Bisect(Stop first, Stop last, double bend, List<Passed> passed, List<Position> path)
     {
-        if (first.Plane.DistanceTo(last.Plane) <= shortestPiece || Bend(first, last) <= Tolerance) return;
+        if (bend <= Straight || first.Plane.DistanceTo(last.Plane) <= shortestPiece) return;
+        if (bend <= Tolerance && !ChordPassesOver(passed, first, last)) return;
         Stop middle = StopAt(Middle(first.Plane, last.Plane));
         if (!middle.IsOnEarth) return;
 
-        Bisect(first, middle, path);
+        double half = first.Plane.DistanceTo(middle.Plane);
+        int before = passed.Count(vertex => first.Plane.DistanceTo(vertex.Foot) < half);
+        Bisect(first, middle, Bend(first, middle), passed[..before], path);
         path.Add(middle.Plane);
-        Bisect(middle, last, path);
+        Bisect(middle, last, Bend(middle, last), passed[before..], path);
+    }
+
+    /// <summary>Whether a vertex lies between an edge and its chord on the grid, and so would change sides.</summary>
+    private bool ChordPassesOver(List<Passed> passed, Stop first, Stop last)
+    {
+        Position start = OnGrid(first, first), end = OnGrid(last, first);
+        foreach (Passed vertex in passed)
+        {
+            Stop at = StopAt(vertex.At), foot = StopAt(vertex.Foot);
+            if (!at.IsOnEarth || !foot.IsOnEarth) continue;
+
+            double ofVertex = Orientation.AccurateCross(start, end, OnGrid(at, first));
+            double ofFoot = Orientation.AccurateCross(start, end, OnGrid(foot, first));
+            if (ofVertex * (ofVertex - ofFoot) <= 0) return true;
+        }
+
+        return false;
     }
 
     /// <summary>
@@ -144,20 +158,17 @@ internal sealed class EdgeFollower(CoordinateSystem system, Lazy<PointTree> vert
     {
         if (Math.Abs(Globe.Eastwards(first.Degrees, last.Degrees)) > Globe.QuarterTurn) return double.PositiveInfinity;
 
-        Position start = OnGrid(first), end = OnGrid(last);
+        Position start = OnGrid(first, first), end = OnGrid(last, first);
         double squared = 0;
         foreach (double share in (ReadOnlySpan<double>)[1 / 3.0, 2 / 3.0])
         {
             Stop probe = StopAt(Between(first.Plane, last.Plane, share));
             if (!probe.IsOnEarth) return double.PositiveInfinity;
-            squared = Math.Max(squared, OnGrid(probe).SquaredDistanceTo(start, end));
+            squared = Math.Max(squared, OnGrid(probe, first).SquaredDistanceTo(start, end));
         }
 
         // A parabola is at eight ninths of its height there.
         return Math.Sqrt(squared) * 9 / 8;
-
-        Position OnGrid(Stop stop) =>
-            WebMercator.Project(stop.Degrees with { X = Globe.Eastwards(first.Degrees, stop.Degrees) });
     }
 
     private Stop StopAt(Position plane) => new(plane, toDegrees(plane));
