@@ -5,7 +5,9 @@ using TopoTiles.Engine.Topology;
 
 namespace TopoTiles.Engine.Chunking;
 
-/// <summary>What the manifest says about a map's source. What it has to draw is known only with its topology.</summary>
+/// <summary>
+/// What the manifest says about a map's source. What it has to draw is known only with its topology.
+/// </summary>
 internal sealed record MapSummary(IReadOnlyList<LayerInfo> Layers, IReadOnlyList<string> Warnings)
 {
     private const int Decimals = 7;
@@ -27,7 +29,8 @@ internal sealed record MapSummary(IReadOnlyList<LayerInfo> Layers, IReadOnlyList
         foreach (SourceLayer layer in source.Layers.Where((_, index) => roles[index] != LayerRole.Control))
         {
             string?[] types = new string?[layer.Keys.Count];
-            foreach (MapFeature feature in flat.Features.All.AsSpan(next, layer.Features.Count)) NoteTypes(feature, types);
+            foreach (MapFeature feature in flat.Features.All.AsSpan(next, layer.Features.Count))
+                NoteTypes(feature, types);
             next += layer.Features.Count;
             FieldInfo[] fields = [.. layer.Keys.Select((key, index) => new FieldInfo(key, types[index] ?? "String"))];
             layers.Add(new LayerInfo(layer.Name, fields, Points: 0, Lines: 0, Polygons: 0));
@@ -36,12 +39,17 @@ internal sealed record MapSummary(IReadOnlyList<LayerInfo> Layers, IReadOnlyList
         return new MapSummary(layers, [.. source.Warnings, .. flat.Warnings]);
     }
 
-    /// <summary>Counts the features that have something to draw, and finds where they are. The rest are skipped.</summary>
+    /// <summary>
+    /// Counts the features that have something to draw, and finds where they are. The rest are skipped.
+    /// </summary>
     public MapSummary WithShapes(MapFeatures features, PathSource[] sources, MapTopology topology, PointSet points)
     {
         Kinds[] kinds = KindsOf(features, sources, topology, points);
         int kept = kinds.Length - kinds.AsSpan().Count(Kinds.None);
-        int collapsed = sources.Select(path => path.Feature).Where(feature => kinds[feature] == Kinds.None).Distinct().Count();
+        int collapsed = sources.Select(path => path.Feature)
+            .Where(feature => kinds[feature] == Kinds.None)
+            .Distinct()
+            .Count();
         int empty = kinds.Length - kept - collapsed;
 
         List<string> warnings = [.. Warnings];
@@ -85,7 +93,8 @@ internal sealed record MapSummary(IReadOnlyList<LayerInfo> Layers, IReadOnlyList
         for (int point = 0; point < points.Count; point++) kinds[points.Tree.Ids![point]] |= Kinds.Points;
         for (int path = 0; path < sources.Length; path++)
         {
-            if (!sources[path].IsRing && !topology.Graph.Routes[path].IsEmpty) kinds[sources[path].Feature] |= Kinds.Lines;
+            if (!sources[path].IsRing && !topology.Graph.Routes[path].IsEmpty)
+                kinds[sources[path].Feature] |= Kinds.Lines;
         }
 
         for (int face = 0; face < topology.Faces.Count; face++)
@@ -118,7 +127,8 @@ internal sealed record MapSummary(IReadOnlyList<LayerInfo> Layers, IReadOnlyList
             if (kinds[feature].HasFlag(Kinds.Polygons)) polygons[layer]++;
         }
 
-        return [.. Layers.Select((layer, i) => layer with { Points = points[i], Lines = lines[i], Polygons = polygons[i] })];
+        return [.. Layers.Select((layer, i) =>
+            layer with { Points = points[i], Lines = lines[i], Polygons = polygons[i] })];
     }
 
     private static void NoteTypes(in MapFeature feature, string?[] types)

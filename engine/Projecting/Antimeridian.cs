@@ -15,7 +15,8 @@ internal static class Antimeridian
         for (int i = 1; i < vertices.Count; i++)
         {
             UnrolledVertex from = vertices[i - 1], to = vertices[i];
-            bool staysOnCopy = Math.Abs(from.From(copy).X) <= Globe.HalfTurn && Math.Abs(to.From(copy).X) <= Globe.HalfTurn;
+            bool staysOnCopy = Math.Abs(from.From(copy).X) <= Globe.HalfTurn
+                && Math.Abs(to.From(copy).X) <= Globe.HalfTurn;
             if (!staysOnCopy)
             {
                 if (piece.Count > 0) pieces.Add([.. piece]);
@@ -62,7 +63,9 @@ internal static class Antimeridian
 
     private static int CopyOf(UnrolledVertex from, UnrolledVertex to) => Math.Min(from.Turns, to.Turns);
 
-    /// <summary>The ring from each meeting with a side of the map to the next, without the edges along those sides.</summary>
+    /// <summary>
+    /// The ring from each meeting with a side of the map to the next, without the edges along those sides.
+    /// </summary>
     private static List<Position[]> StretchesOf(IReadOnlyList<UnrolledVertex> ring)
     {
         int edges = ring.Count - 1;

@@ -45,7 +45,13 @@ internal sealed record MapFeatures(MapFeature[] All, LayerRole[] Roles)
 /// <param name="Points">The points that are drawn.</param>
 /// <param name="PointFeatures">Each point's feature.</param>
 /// <param name="ControlPoints">The points that are not.</param>
-internal sealed record FlatMap(MapFeatures Features, Paths Paths, PathSource[] Sources, Position[] Points, int[] PointFeatures, Position[] ControlPoints)
+internal sealed record FlatMap(
+    MapFeatures Features,
+    Paths Paths,
+    PathSource[] Sources,
+    Position[] Points,
+    int[] PointFeatures,
+    Position[] ControlPoints)
 {
     /// <summary>Of paths that could go either way round the globe.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];

@@ -2,7 +2,9 @@ using TopoTiles.Engine.Plane;
 
 namespace TopoTiles.Engine.Projecting;
 
-/// <summary>Gathers the boxes of a map's shapes on the grid, and finds the box around them all by the short way.</summary>
+/// <summary>
+/// Gathers the boxes of a map's shapes on the grid, and finds the box around them all by the short way.
+/// </summary>
 internal sealed class Footprint
 {
     private const int Columns = 64;

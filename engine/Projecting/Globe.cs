@@ -7,7 +7,9 @@ internal static class Globe
 {
     public const double Turn = 360, HalfTurn = 180, QuarterTurn = 90, Pole = 90;
 
-    /// <summary>About a kilometre from a pole. Files stop short of the poles by less, and datums differ by less.</summary>
+    /// <summary>
+    /// About a kilometre from a pole. Files stop short of the poles by less, and datums differ by less.
+    /// </summary>
     private const double NearlyPole = 89.99;
 
     public static bool IsAtPole(Position place) => Math.Abs(place.Y) >= NearlyPole;

@@ -86,7 +86,9 @@ internal sealed class GlobeCutter(SourceLayer layer)
         return distinct.Build()[0].ToArray();
     }
 
-    /// <summary>As the format asks, unless most of the feature's other shells show that its writer did the opposite.</summary>
+    /// <summary>
+    /// As the format asks, unless most of the feature's other shells show that its writer did the opposite.
+    /// </summary>
     private bool ShellsRunClockwise(Part[] parts)
     {
         int majority = parts

@@ -3,8 +3,8 @@ using TopoTiles.Engine.Plane;
 namespace TopoTiles.Engine.Projecting;
 
 /// <summary>
-/// A place on the globe unrolled, where copies of the map lie side by side. The turns are kept apart from the longitude,
-/// so that a vertex has the same bits in every path that shares it.
+/// A place on the globe unrolled, where copies of the map lie side by side. The turns are kept apart from the
+/// longitude, so that a vertex has the same bits in every path that shares it.
 /// </summary>
 /// <param name="At">Its longitude is at least -180, and under 180.</param>
 /// <param name="Turns">The copy of the map that it is on, counted eastwards.</param>
@@ -31,7 +31,9 @@ internal readonly record struct UnrolledVertex(Position At, int Turns)
     public UnrolledVertex Turned(int turns) => this with { Turns = Turns + turns };
 }
 
-/// <summary>A path whose every edge has a known way round the globe. It has a vertex wherever it meets the antimeridian.</summary>
+/// <summary>
+/// A path whose every edge has a known way round the globe. It has a vertex wherever it meets the antimeridian.
+/// </summary>
 internal sealed class UnrolledPath
 {
     private readonly List<UnrolledVertex> vertices = [];
@@ -62,7 +64,9 @@ internal sealed class UnrolledPath
     }
 
     /// <param name="path">In degrees. A ring ends with its first position.</param>
-    /// <param name="goesShortWay">Whether the edge from a vertex goes the short way round, and not as it is written.</param>
+    /// <param name="goesShortWay">
+    /// Whether the edge from a vertex goes the short way round, and not as it is written.
+    /// </param>
     public static UnrolledPath Of(ReadOnlySpan<Position> path, Predicate<int> goesShortWay)
     {
         var unrolled = new UnrolledPath();

@@ -15,7 +15,9 @@ internal readonly record struct WayRound(HashSet<int> Crossings, bool IsInDoubt 
     /// <summary>In degrees. Longitudes closer than this are one meridian.</summary>
     private const double SameMeridian = 1e-6;
 
-    /// <summary>In degrees. A line's leap crosses if the short way is under this, or in step with its other edges.</summary>
+    /// <summary>
+    /// In degrees. A line's leap crosses if the short way is under this, or in step with its other edges.
+    /// </summary>
     private const double ShortStep = 10;
 
     /// <summary>No one means a ring that is so many times as tall as it is wide.</summary>
@@ -50,9 +52,10 @@ internal readonly record struct WayRound(HashSet<int> Crossings, bool IsInDoubt 
         bool isValidCrossing = IsValid(crossing);
         bool leapsAreNarrow = leaps.All(leap => ShortWay(ring, leap) < Globe.QuarterTurn);
         if (!IsValid(ring))
-            return new(isValidCrossing || leapsAreNarrow ? leaps : [], IsInDoubt: !(isValidCrossing && leapsAreNarrow));
+            return new(isValidCrossing || leapsAreNarrow ? leaps : [], !(isValidCrossing && leapsAreNarrow));
         if (!isValidCrossing) return new([]);
-        if (Globe.RunsClockwise(ring) == shouldRunClockwise) return new([], IsInDoubt: leapsAreNarrow && !IsBand(ring));
+        if (Globe.RunsClockwise(ring) == shouldRunClockwise)
+            return new([], IsInDoubt: leapsAreNarrow && !IsBand(ring));
 
         // Many files are wound against their format, so the winding is believed only where the result is likely.
         var box = Box.Of(crossing);
@@ -89,9 +92,12 @@ internal readonly record struct WayRound(HashSet<int> Crossings, bool IsInDoubt 
         return turnsBack && IsAlongMeridian(before, from) && IsAlongMeridian(to, after);
     }
 
-    /// <summary>Whether a ring has nothing but leaps and meridians, and so no detail that speaks for the short way.</summary>
+    /// <summary>
+    /// Whether a ring has nothing but leaps and meridians, and so no detail that speaks for the short way.
+    /// </summary>
     private static bool IsBand(Position[] ring) =>
-        ring.Zip(ring.Skip(1), (from, to) => Globe.IsLeap(from, to) || IsAlongMeridian(from, to)).All(isPlain => isPlain);
+        ring.Zip(ring.Skip(1)).All(edge => Globe.IsLeap(edge.First, edge.Second)
+            || IsAlongMeridian(edge.First, edge.Second));
 
     private static bool IsAlongMeridian(Position from, Position to) => Math.Abs(to.X - from.X) <= SameMeridian;
 

@@ -38,7 +38,8 @@ internal sealed record RankingTask(Chains Chains, IReadOnlyList<PointSet> Points
     public Ranks Run(Workers workers) => Method switch
     {
         SimplificationMethod.DouglasPeucker => DouglasPeucker.Rank(this, workers),
-        SimplificationMethod.Grid when IsGeographic => Rounds.Rank(this with { Chains = WithPoleCornersPinned() }, workers),
+        SimplificationMethod.Grid when IsGeographic =>
+            Rounds.Rank(this with { Chains = WithPoleCornersPinned() }, workers),
         _ => Rounds.Rank(this, workers),
     };
 
@@ -76,7 +77,9 @@ internal sealed record RankingTask(Chains Chains, IReadOnlyList<PointSet> Points
     /// <summary>How much shorter a degree of longitude is than one of latitude.</summary>
     private static double Narrowing(double latitude) => Math.Abs(Math.Cos(latitude * (Math.PI / 180)));
 
-    /// <summary>Grid-Gen goes by no measure, so nothing else tells it that a whole cap hangs on these few vertices.</summary>
+    /// <summary>
+    /// Grid-Gen goes by no measure, so nothing else tells it that a whole cap hangs on these few vertices.
+    /// </summary>
     private Chains WithPoleCornersPinned()
     {
         Position[] at = Chains.Paths.Positions;

@@ -4,11 +4,14 @@ using TopoTiles.Engine.Projecting;
 namespace TopoTiles.Engine.Reading.Systems;
 
 /// <summary>
-/// Follows an edge that is straight in a projection, and finds where to split it so that its pieces may be drawn straight
-/// on the grid. The result depends on the edge's ends alone, and not on their order, so neighbours share it bit for bit.
+/// Follows an edge that is straight in a projection, and finds where to split it so that its pieces may be drawn
+/// straight on the grid. The result depends on the edge's ends alone, and not on their order, so neighbours share it
+/// bit for bit.
 /// </summary>
 /// <param name="system">A projected system. All positions are in its plane.</param>
-/// <param name="vertices">Those of all the lines and rings in that plane. Only an edge that bends asks for them.</param>
+/// <param name="vertices">
+/// Those of all the lines and rings in that plane. Only an edge that bends asks for them.
+/// </param>
 internal sealed class EdgeFollower(CoordinateSystem system, Lazy<PointTree> vertices)
 {
     /// <summary>In units of the grid: a tile unit at zoom 16, and 15 cm at most. No piece bends by more.</summary>
@@ -23,14 +26,17 @@ internal sealed class EdgeFollower(CoordinateSystem system, Lazy<PointTree> vert
     /// <summary>In metres. It ends the splitting at a pole, where longitude jumps.</summary>
     private const double ShortestPiece = 0.05;
 
-    /// <summary>In metres. A vertex that was on an edge is this near once it has been rounded to centimetres.</summary>
+    /// <summary>
+    /// In metres. A vertex that was on an edge is this near once it has been rounded to centimetres.
+    /// </summary>
     private const double Touching = 0.0075;
 
     /// <summary>In metres. A piece within the tolerance may still pass a vertex this near on the wrong side.</summary>
     private const double Near = 0.2;
 
     private readonly Func<Position, Position> toDegrees = system.ToDegrees();
-    private readonly double shortestFollowed = ShortestFollowed / system.Unit, shortestPiece = ShortestPiece / system.Unit;
+    private readonly double shortestFollowed = ShortestFollowed / system.Unit;
+    private readonly double shortestPiece = ShortestPiece / system.Unit;
     private readonly double touching = Touching / system.Unit, near = Near / system.Unit;
 
     public bool IsLong(Position from, Position to) => from.SquaredDistanceTo(to) > shortestFollowed * shortestFollowed;
@@ -51,13 +57,15 @@ internal sealed class EdgeFollower(CoordinateSystem system, Lazy<PointTree> vert
     private static Position Between(Position from, Position to, double share) =>
         new(from.X + (share * (to.X - from.X)), from.Y + (share * (to.Y - from.Y)));
 
-    /// <summary>With longitudes counted from <paramref name="origin"/>, so that no edge is torn at the antimeridian.</summary>
+    /// <summary>
+    /// With longitudes counted from <paramref name="origin"/>, so that no edge is torn at the antimeridian.
+    /// </summary>
     private static Position OnGrid(Stop stop, Stop origin) =>
         WebMercator.Project(stop.Degrees with { X = Globe.Eastwards(origin.Degrees, stop.Degrees) });
 
     /// <summary>
-    /// The place in the middle half of an edge that has the roundest coordinate. Edges that overlap are then split at the
-    /// same places for most of their length, even if they are in different files and have different ends.
+    /// The place in the middle half of an edge that has the roundest coordinate. Edges that overlap are then split at
+    /// the same places for most of their length, even if they are in different files and have different ends.
     /// </summary>
     private static Position Middle(Position from, Position to)
     {
@@ -72,7 +80,9 @@ internal sealed class EdgeFollower(CoordinateSystem system, Lazy<PointTree> vert
         return isAlongX ? middle with { X = round } : middle with { Y = round };
     }
 
-    /// <summary>A neighbour's vertex that lies on the edge becomes the edge's own, and the rest is followed from there.</summary>
+    /// <summary>
+    /// A neighbour's vertex that lies on the edge becomes the edge's own, and the rest is followed from there.
+    /// </summary>
     private void Follow(Stop first, Stop last, List<Position> path)
     {
         double bend = Bend(first, last);
@@ -118,7 +128,9 @@ internal sealed class EdgeFollower(CoordinateSystem system, Lazy<PointTree> vert
         return [.. passed.Distinct().OrderBy(vertex => (vertex.Along, vertex.At.X, vertex.At.Y))];
     }
 
-    /// <summary>Where an edge leaves the projection's picture of the Earth, it cannot be followed, and stays whole.</summary>
+    /// <summary>
+    /// Where an edge leaves the projection's picture of the Earth, it cannot be followed, and stays whole.
+    /// </summary>
     private void Bisect(Stop first, Stop last, double bend, List<Passed> passed, List<Position> path)
     {
         if (bend <= Straight || first.Plane.DistanceTo(last.Plane) <= shortestPiece) return;

@@ -3,7 +3,9 @@ using TopoTiles.Engine.Reading.Features;
 
 namespace TopoTiles.Engine.Reading.Systems;
 
-/// <summary>Splits the long edges of projected layers, in their own plane, where an <see cref="EdgeFollower"/> says.</summary>
+/// <summary>
+/// Splits the long edges of projected layers, in their own plane, where an <see cref="EdgeFollower"/> says.
+/// </summary>
 internal sealed class EdgeSplitter
 {
     private const int LeafSize = 32;
@@ -65,7 +67,9 @@ internal sealed class EdgeSplitter
         batches.AddRange(split);
     }
 
-    /// <summary>Null if no edge is split. A ring that is not closed has an edge back to its start all the same.</summary>
+    /// <summary>
+    /// Null if no edge is split. A ring that is not closed has an edge back to its start all the same.
+    /// </summary>
     private Position[]? Split(ReadOnlySpan<Position> path, PartKind kind, EdgeFollower follower)
     {
         int edges = kind == PartKind.Line ? path.Length - 1 : path.Length;
@@ -87,7 +91,9 @@ internal sealed class EdgeSplitter
         return split is null || split.Count == copied ? null : [.. split, .. path[copied..]];
     }
 
-    /// <summary>One edge can become thousands, so a small file must meet the limit before it has taken the memory.</summary>
+    /// <summary>
+    /// One edge can become thousands, so a small file must meet the limit before it has taken the memory.
+    /// </summary>
     private void Count(int splits)
     {
         map.Cancel.ThrowIfCancellationRequested();

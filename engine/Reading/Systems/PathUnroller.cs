@@ -5,12 +5,14 @@ using TopoTiles.Engine.Reading.Features;
 namespace TopoTiles.Engine.Reading.Systems;
 
 /// <summary>
-/// Writes a projected layer's paths in degrees that can be read in one way only. Its edges have been split, so each goes
-/// the short way: longitudes run on across the antimeridian, and a ring that goes round is closed along its pole.
+/// Writes a projected layer's paths in degrees that can be read in one way only. Its edges have been split, so each
+/// goes the short way: longitudes run on across the antimeridian, and a ring that goes round is closed along its pole.
 /// </summary>
 internal sealed class PathUnroller
 {
-    /// <summary>A longitude is a whole number of these steps, so that adding turns and taking them off loses no bit.</summary>
+    /// <summary>
+    /// A longitude is a whole number of these steps, so that adding turns and taking them off loses no bit.
+    /// </summary>
     private const double StepsPerDegree = 1L << 40;
 
     private readonly List<FeatureBatch> batches;

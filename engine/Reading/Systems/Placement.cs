@@ -30,7 +30,7 @@ internal static class Placement
             string subject = Subject(layer, map);
             CoordinateSystem? system = Resolve(map.Options.Crs ?? layer.Crs, $"The coordinate system of {subject}");
             if (map.Options.Crs is not null && layer.Crs is not null) WarnIfOverridden(layer, system, subject, map);
-            if (system?.Projection is not null) CheckLooksProjected(layer, system, subject, map);
+            if (system?.Projection is not null) CheckProjected(layer, system, subject, map);
             if (system is null) ToDegrees(layer, null, map);
             else placed.Add((layer, system));
         }
@@ -45,7 +45,8 @@ internal static class Placement
         return [.. map.Layers.Select(layer => layer.Build())];
     }
 
-    public static bool IsDegrees(Position place) => Math.Abs(place.X) <= MostLongitude && Math.Abs(place.Y) <= MostLatitude;
+    public static bool IsDegrees(Position place) =>
+        Math.Abs(place.X) <= MostLongitude && Math.Abs(place.Y) <= MostLatitude;
 
     private static string Subject(LayerBuilder layer, MapBuilder map) =>
         map.Layers.Count == 1 ? "the map" : $"the layer {Excerpt.Of(layer.Name)}";
@@ -84,7 +85,7 @@ internal static class Placement
         return layer.Build() with { IsGeographic = isDegrees && layer.Batches.TrueForAll(batch => FirstNotDegrees(batch) < 0), Crs = isWgs84 ? null : crs };
     }
 
-    private static void CheckLooksProjected(LayerBuilder layer, CoordinateSystem system, string subject, MapBuilder map)
+    private static void CheckProjected(LayerBuilder layer, CoordinateSystem system, string subject, MapBuilder map)
     {
         if (layer.Batches.TrueForAll(batch => FirstNotDegrees(batch) < 0))
         {
@@ -92,7 +93,8 @@ internal static class Placement
             if (map.Options.Crs is null) throw new MapException($"{doubt} Give the crs option: EPSG:4326 if they are degrees, or else that system again.");
             map.Warn(doubt);
         }
-        else if (layer.Batches.TrueForAll(batch => Array.TrueForAll(batch.Positions, place => Math.Max(Math.Abs(place.X), Math.Abs(place.Y)) < 1000)))
+        else if (layer.Batches.TrueForAll(batch =>
+            Array.TrueForAll(batch.Positions, place => Math.Max(Math.Abs(place.X), Math.Abs(place.Y)) < 1000)))
         {
             map.Warn($"The coordinates of {subject} are all under 1000, which is odd in {system.Name}. They may be kilometres, or have separators between thousands.");
         }

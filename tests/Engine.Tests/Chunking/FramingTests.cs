@@ -13,7 +13,8 @@ public sealed class FramingTests
     [InlineData("MULTIPOINT (-80 0, 80 10)", -80, 80, 0)]
     [InlineData("LINESTRING (-170 0, 0 5, 170 10)", -170, 170, 0)]
     [InlineData("MULTIPOINT (-170 0, -100 0, -20 0, 50 0, 120 0, 170 9)", -170, 170, 0)]
-    public void Bounds_and_centre_go_the_short_way_unless_the_map_is_of_the_world(string wkt, double west, double east, double centre)
+    public void Bounds_and_centre_go_the_short_way_unless_the_map_is_of_the_world(
+        string wkt, double west, double east, double centre)
     {
         var framing = Framing.Of(Manifest.Decode(Maps.Of(wkt).Tiles().Manifest.Encode()));
         Assert.Equal((west, east, centre), (framing.Bounds.West, framing.Bounds.East, framing.Longitude));

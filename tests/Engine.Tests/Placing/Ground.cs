@@ -38,7 +38,8 @@ internal sealed class Ground
     public int[] At(double longitude, double latitude)
     {
         (TileId id, Point at) = DecodedTile.Locate(longitude, latitude, Manifest.MaxZoom);
-        if (!tiles.TryGetValue(id, out DecodedTile? tile)) tiles[id] = tile = DecodedTile.Of(source.Cut(id)).AssertSound();
+        if (!tiles.TryGetValue(id, out DecodedTile? tile))
+            tiles[id] = tile = DecodedTile.Of(source.Cut(id)).AssertSound();
         return [.. tile.Polygons.Where(feature => feature.Geometry.Intersects(at)).Select(feature => (int)feature.Id)];
     }
 

@@ -18,13 +18,14 @@ public sealed class ProjectedEdgeTests
     {
         var ground = new Ground(Ground.Read(Pacific, box));
         Assert.Equal([true, true, false], [ground.Covers(175, -15), ground.Covers(-175, -15), ground.Covers(0, -15)]);
-        Assert.Equal((170, -170), (Math.Round(ground.Manifest.Bounds.West, 3), Math.Round(ground.Manifest.Bounds.East, 3)));
+        Assert.Equal(170, ground.Manifest.Bounds.West, precision: 3);
+        Assert.Equal(-170, ground.Manifest.Bounds.East, precision: 3);
         Assert.Empty(ground.Manifest.Warnings);
     }
 
     [Theory]
     [InlineData("EPSG:3857", "POLYGON ((-20037508 0, 20037508 0, 20037508 2e6, -20037508 2e6))")]
-    [InlineData("EPSG:3857", "POLYGON ((-20037508.342789244 0, -20037508.342789244 2e6, 20037508.342789244 2e6, 20037508.342789244 0))")]
+    [InlineData("EPSG:3857", "POLYGON ((-20037508.343 0, -20037508.343 2e6, 20037508.343 2e6, 20037508.343 0))")]
     [InlineData(Pacific, "POLYGON ((-20037508 0, -20037508 2e6, 20037508 2e6, 20037508 0))")]
     public void An_edge_right_across_a_world_map_goes_all_the_way(string crs, string band)
     {
@@ -40,10 +41,12 @@ public sealed class ProjectedEdgeTests
     [InlineData(Antarctic, 2e6, -80, -60)]
     [InlineData(Arctic, 3e7, -20, -70)]
     [InlineData(Antarctic, 3e7, 20, 70)]
-    public void A_square_about_a_pole_holds_it_even_if_it_is_most_of_the_globe(string crs, double half, int inside, int outside)
+    public void A_square_about_a_pole_holds_it_even_if_it_is_most_of_the_globe(
+        string crs, double half, int inside, int outside)
     {
         double side = Math.Abs(half);
-        var ground = new Ground(Ground.Read(crs, Ground.Polygon([[new(half, side), new(-half, side), new(-half, -side), new(half, -side)]])));
+        Position[] square = [new(half, side), new(-half, side), new(-half, -side), new(half, -side)];
+        var ground = new Ground(Ground.Read(crs, Ground.Polygon([square])));
         foreach (double longitude in new[] { -179.9, -100, 0, 45, 179.9 })
             Assert.Equal((true, false), (ground.Covers(longitude, inside), ground.Covers(longitude, outside)));
         Assert.Equal(0, ground.Manifest.Counts.Repaired);
@@ -69,8 +72,10 @@ public sealed class ProjectedEdgeTests
     [InlineData("EPSG:2263", 9e5, 1e5, 11e5, 3e5)]
     public void An_edge_stays_within_a_tile_unit_of_zoom_16(string crs, double x0, double y0, double x1, double y1)
     {
-        Position[] line = [.. Ground.Read(crs, $"LINESTRING ({x0} {y0}, {x1} {y1})").Positions().Select(WebMercator.Project)];
-        string[] samples = [.. Enumerable.Range(0, 98).Select(i => $"POINT ({x0 + ((x1 - x0) * i / 97)} {y0 + ((y1 - y0) * i / 97)})")];
+        Position[] line =
+            [.. Ground.Read(crs, $"LINESTRING ({x0} {y0}, {x1} {y1})").Positions().Select(WebMercator.Project)];
+        string[] samples = [.. Enumerable.Range(0, 98)
+            .Select(i => $"POINT ({x0 + ((x1 - x0) * i / 97)} {y0 + ((y1 - y0) * i / 97)})")];
         foreach (Position exact in Ground.Read(crs, samples).Positions().Select(WebMercator.Project))
         {
             double offset = Math.Sqrt(line.Zip(line.Skip(1), exact.SquaredDistanceTo).Min());
@@ -89,7 +94,8 @@ public sealed class ProjectedEdgeTests
     [InlineData(Arctic, -2e6, 1e6, 9e5)]
     [InlineData("EPSG:32660", 6e5, 5e6, 3e5)]
     [InlineData("EPSG:27700", 2e5, 3e5, 3e4)]
-    public void Neighbours_share_a_long_border_though_one_has_a_vertex_in_the_middle(string crs, double x, double y, double size)
+    public void Neighbours_share_a_long_border_though_one_has_a_vertex_in_the_middle(
+        string crs, double x, double y, double size)
     {
         Position a = At(0, 0), b = At(1, 0.7), between = At(0.37, 0.7 * 0.37), below = At(0.8, -0.5);
         SourceMap map = Ground.Read(
@@ -114,8 +120,10 @@ public sealed class ProjectedEdgeTests
     {
         foreach (int side in new[] { -1, 1 })
         {
-            IEnumerable<Position> teeth = Enumerable.Range(1, 40).Select(i => new Position(400_000 + (i * 4999), 5e6 + (side * 0.03)));
-            string[] combs = [.. teeth.Select(tip => Ground.Polygon([[tip, new(tip.X - 9, 5e6 + (side * 9)), new(tip.X + 9, 5e6 + (side * 9))]]))];
+            IEnumerable<Position> teeth = Enumerable.Range(1, 40)
+                .Select(i => new Position(400_000 + (i * 4999), 5e6 + (side * 0.03)));
+            string[] combs = [.. teeth.Select(tip =>
+                Ground.Polygon([[tip, new(tip.X - 9, 5e6 + (side * 9)), new(tip.X + 9, 5e6 + (side * 9))]]))];
             string field = Ground.Polygon([[new(4e5, 5e6), new(7e5, 5e6), new(5e5, 5e6 - (side * 1e5))]]);
             Assert.Equal(41, new Ground(Ground.Read("EPSG:32633", [field, .. combs])).Manifest.Counts.Faces);
         }
