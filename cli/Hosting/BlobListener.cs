@@ -17,7 +17,7 @@ namespace TopoTiles.Cli.Hosting;
 /// Runs <see cref="BlobTriggers"/> with the listeners that the Functions host uses. They give up when storage is down for long,
 /// and by default end the process. So they have a host of their own, which is started again while the server goes on serving.
 /// </summary>
-internal sealed class BlobListener(string connection, Ingestor ingestor, Recovery recovery, ILoggerFactory logs) : BackgroundService
+internal sealed class BlobListener(string connection, Recovery recovery, ILoggerFactory logs) : BackgroundService
 {
     private static readonly TimeSpan TimeToStop = TimeSpan.FromSeconds(5);
 
@@ -25,7 +25,7 @@ internal sealed class BlobListener(string connection, Ingestor ingestor, Recover
     {
         while (!stoppingToken.IsCancellationRequested)
         {
-            var jobs = new Jobs(new BlobTriggers(ingestor, recovery, stoppingToken));
+            var jobs = new Jobs(new BlobTriggers(recovery, stoppingToken));
             using IHost host = Build(jobs);
             try
             {

@@ -6,13 +6,13 @@ using TopoTiles.Service.Storage;
 namespace TopoTiles.Cli.Hosting;
 
 /// <summary>The Functions app's storage triggers, for the local host.</summary>
-internal sealed class BlobTriggers(Ingestor ingestor, Recovery recovery, CancellationToken stop)
+internal sealed class BlobTriggers(Recovery recovery, CancellationToken stop)
 {
     public async Task Ingest([BlobTrigger(StorageAccount.UploadsName + "/{name}")] BlobClient blob)
     {
         try
         {
-            await ingestor.IngestAsync(blob.Name, stop);
+            await recovery.TriggeredAsync(blob.Name, stop);
         }
         catch (OperationCanceledException) when (stop.IsCancellationRequested)
         {

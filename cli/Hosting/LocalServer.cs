@@ -47,10 +47,13 @@ internal sealed class LocalServer
             Ports.RequireFree(Port, "--port");
             await using Azurite? azurite = Connection is null ? await Azurite.StartAsync(DataFolder, AzuritePort, stop) : null;
             await using WebApplication app = WebHost.Build(Port, azurite?.Connection ?? Checked(Connection!), Key, settings);
-            await app.Services.GetRequiredService<StorageAccount>().PrepareAsync(Patience.Long with { Total = TimeSpan.FromSeconds(15) }, stop);
+            StorageAccount account = app.Services.GetRequiredService<StorageAccount>();
+            await account.PrepareAsync(Patience.Long with { Total = TimeSpan.FromSeconds(15) }, stop);
             await app.StartAsync(stop);
             try
             {
+                if (azurite is not null)
+                    await ViewerCors.AllowAsync(account, new Uri(app.Urls.Single()).Port, stop);
                 await AnnounceAsync(app, stop);
                 await (azurite?.Exited ?? Task.Delay(Timeout.Infinite, stop)).WaitAsync(stop);
                 throw new CommandException($"Azurite stopped ({azurite!.LastWords}). Start `topotiles serve` again: the maps are in {DataFolder}.");

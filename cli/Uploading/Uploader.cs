@@ -9,8 +9,9 @@ namespace TopoTiles.Cli.Uploading;
 /// <summary>`topotiles upload`: sends a file through the server or, if it is large, straight to its blob, and follows it to its end.</summary>
 internal static class Uploader
 {
-    /// <summary>Well under what the platform takes in a request, and what it lets a slow link send in one.</summary>
-    private const long LargestRequest = 32 << 20;
+    /// <summary>The most that a deployed app takes in a request. Its host may refuse more without a 413.</summary>
+    public const long LargestRequest = 4 << 20;
+
     private const int BlockSize = 8 << 20;
     private const string MetadataPrefix = "x-ms-meta-";
 
@@ -41,10 +42,39 @@ internal static class Uploader
     /// <summary>Returns the first status that is about this upload.</summary>
     private static async Task<MapStatus> SendAsync(RemoteMap map, MapUpload upload, IProgress<long> sent, CancellationToken cancel)
     {
-        if (upload.Content.Length <= LargestRequest && await map.PutAsync(() => new ReportedContent(upload.Content, sent), upload.Options, cancel) is { } queued)
+        bool isSmall = upload.Content.Length <= LargestRequest;
+        if (isSmall && await PutAsync() is { } queued)
             return queued;
+
         UploadGrant grant = await map.AskToUploadAsync(upload.Options, cancel);
-        return await AwaitNoticeAsync(map, await SendToBlobAsync(grant, upload.Content, sent, cancel), cancel);
+        BlobContentInfo blob;
+        try
+        {
+            blob = await SendToBlobAsync(grant, upload.Content, sent, cancel);
+        }
+        catch (Exception error) when (error is RequestFailedException or AggregateException)
+        {
+            // A server whose storage is out of reach from here may take the file itself.
+            string cause = error.Message.Split('\n')[0].Trim();
+            return await PutIfTakenAsync() ?? throw new CommandException(
+                $"Could not write to {grant.Url.Host}: {cause} Check that it can be reached from here, and try again.");
+        }
+        return await AwaitNoticeAsync(map, blob, cancel);
+
+        Task<MapStatus?> PutAsync() =>
+            map.PutAsync(() => new ReportedContent(upload.Content, sent), upload.Options, cancel);
+
+        async Task<MapStatus?> PutIfTakenAsync()
+        {
+            try
+            {
+                return await PutAsync();
+            }
+            catch (CommandException)
+            {
+                return null;
+            }
+        }
     }
 
     private static async Task<BlobContentInfo> SendToBlobAsync(UploadGrant grant, Stream content, IProgress<long> sent, CancellationToken cancel)
@@ -57,15 +87,8 @@ internal static class Uploader
             ProgressHandler = sent,
             TransferOptions = new StorageTransferOptions { InitialTransferSize = BlockSize, MaximumTransferSize = BlockSize, MaximumConcurrency = 4 },
         };
-        try
-        {
-            content.Position = 0;
-            return await new BlobClient(grant.Url).UploadAsync(content, blocks, cancel);
-        }
-        catch (Exception error) when (error is RequestFailedException or AggregateException)
-        {
-            throw new CommandException($"Could not write to {grant.Url.Host}: {error.Message.Split('\n')[0].Trim()} Check that it can be reached from here, and try again.");
-        }
+        content.Position = 0;
+        return await new BlobClient(grant.Url).UploadAsync(content, blocks, cancel);
     }
 
     /// <summary>Waits until the status is about this blob, and no longer about the upload before it.</summary>

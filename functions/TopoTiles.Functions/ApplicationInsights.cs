@@ -20,6 +20,9 @@ internal static class ApplicationInsights
         services.AddTopoTilesTelemetry().UseFunctionsWorkerDefaults().UseAzureMonitorExporter(exporter =>
         {
             exporter.ConnectionString = connection;
+
+            // Traces are sampled and logs are not, since the alert depends on a single line.
+            exporter.EnableTraceBasedLogsSampler = false;
             if (configuration["APPLICATIONINSIGHTS_AUTHENTICATION_STRING"] is { Length: > 0 } authentication)
                 exporter.Credential = new ManagedIdentityCredential(IdentityIn(authentication));
         });

@@ -5,7 +5,7 @@ using TopoTiles.Service.Storage;
 
 namespace TopoTiles.Functions;
 
-internal sealed class IngestionFunctions(Ingestor ingestor, Recovery recovery, Sweeper sweeper)
+internal sealed class IngestionFunctions(Recovery recovery, Sweeper sweeper)
 {
 #if EVENT_GRID
     private const BlobTriggerSource Source = BlobTriggerSource.EventGrid;
@@ -16,7 +16,7 @@ internal sealed class IngestionFunctions(Ingestor ingestor, Recovery recovery, S
     [Function(nameof(Ingest))]
     public Task Ingest(
         [BlobTrigger(StorageAccount.UploadsName + "/{name}", Source = Source, Connection = StorageAddress.Setting)] BlobClient blob, CancellationToken stop) =>
-        ingestor.IngestAsync(blob.Name, stop);
+        recovery.TriggeredAsync(blob.Name, stop);
 
     [Function(nameof(Poison))]
     public Task Poison([QueueTrigger(Recovery.PoisonQueue, Connection = StorageAddress.Setting)] string message, CancellationToken stop) =>
@@ -25,6 +25,10 @@ internal sealed class IngestionFunctions(Ingestor ingestor, Recovery recovery, S
 #pragma warning disable IDE0060 // A trigger needs a parameter, and the host refuses "_" as the name of a binding.
     [Function(nameof(Recover))]
     public Task Recover([TimerTrigger("0 */5 * * * *")] TimerInfo timer, CancellationToken stop) => recovery.RecoverAsync(stop);
+
+    [Function(nameof(Restrict))]
+    public Task Restrict([TimerTrigger("30 * * * * *")] TimerInfo timer, CancellationToken stop) =>
+        recovery.RestrictAsync(stop);
 
     [Function(nameof(CleanUp))]
     public Task CleanUp([TimerTrigger("0 17 * * * *")] TimerInfo timer, CancellationToken stop) => sweeper.CleanUpAsync(stop);

@@ -29,6 +29,7 @@ internal static class Registration
             .AddSingleton<VersionReader>()
             .AddSingleton<MapFinder>()
             .AddSingleton<Links>()
+            .AddSingleton<FileHandlers>()
             .AddSingleton<StatusHandlers>()
             .AddSingleton<TileHandlers>()
             .AddSingleton<StreamHandler>()

@@ -19,6 +19,9 @@ internal sealed record Settings
 
     public TimeSpan Lease { get; init; } = TimeSpan.FromSeconds(60);
 
+    /// <summary>How long after its record was last read a public map is still served, while storage is down.</summary>
+    public TimeSpan Outage { get; init; } = TimeSpan.FromMinutes(15);
+
     public long CacheBytes { get; init; } = Math.Min(Memory / 5, 512 * Megabyte);
 
     public long IngestionBytes { get; init; } = Memory / 10 * 6;
@@ -47,6 +50,7 @@ internal sealed record Settings
             },
             Retention = TimeSpan.FromHours(Number("RetentionHours", 0, 8760) ?? Retention.TotalHours),
             Lease = TimeSpan.FromSeconds(Number("LeaseSeconds", 1, 600) ?? Lease.TotalSeconds),
+            Outage = TimeSpan.FromSeconds(Number("OutageSeconds", 0, 86_400) ?? Outage.TotalSeconds),
             CacheBytes = Bytes("CacheMegabytes", 1_000_000) ?? CacheBytes,
             IngestionBytes = Bytes("IngestionMegabytes", 1_000_000) ?? IngestionBytes,
             MaxUploadBytes = Bytes("MaxUploadMegabytes", 5000) ?? MaxUploadBytes,

@@ -9,9 +9,18 @@ using TopoTiles.Service.Telemetry;
 namespace TopoTiles.Service.Http;
 
 /// <summary>What both hosts call for every request. The Functions worker has no middleware, so what all routes share is here.</summary>
-internal sealed class Api(StatusHandlers statuses, TileHandlers tiles, StreamHandler streams, WriteHandlers writes, Meters meters, ILogger<Api> log)
+internal sealed class Api(
+    FileHandlers files,
+    StatusHandlers statuses,
+    TileHandlers tiles,
+    StreamHandler streams,
+    WriteHandlers writes,
+    Meters meters,
+    ILogger<Api> log)
 {
     private const string ExposedHeaders = $"ETag, Retry-After, {StreamHandler.VersionHeader}";
+
+    public FileHandlers Files => files;
 
     public StatusHandlers Statuses => statuses;
 

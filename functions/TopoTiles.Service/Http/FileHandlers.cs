@@ -1,31 +1,37 @@
 using System.Collections.Frozen;
 using Microsoft.AspNetCore.Http;
 using TopoTiles.Service.Serving;
+using TopoTiles.Service.Storage;
 
 namespace TopoTiles.Service.Http;
 
 /// <summary>Serves the files that are embedded in this assembly. A path is only ever a key, so it can reach nothing else.</summary>
-internal static class FileHandlers
+internal sealed class FileHandlers(StorageAccount account)
 {
-    /// <summary>No inline code and no other origin. MapLibre needs blob: for its worker and images.</summary>
-    private const string Policy =
-        "default-src 'self'; img-src 'self' data: blob:; worker-src 'self' blob:; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'";
-
     private static readonly FrozenDictionary<string, Lazy<Content>> Files =
         typeof(FileHandlers).Assembly.GetManifestResourceNames().ToFrozenDictionary(name => name, name => new Lazy<Content>(() => Load(name)));
 
-    public static Task HomeAsync(HttpContext http) => SendAsync(http, "viewer/index.html");
+    /// <summary>
+    /// No inline code, and no other origin but the one that takes large uploads.
+    /// MapLibre needs blob: for its worker and images.
+    /// </summary>
+    private readonly string policy =
+        $"default-src 'self'; connect-src 'self' {account.Blobs.Uri.GetLeftPart(UriPartial.Authority)}; "
+        + "img-src 'self' data: blob:; worker-src 'self' blob:; "
+        + "object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'";
 
-    public static Task ViewerAsync(HttpContext http) => SendAsync(http, $"viewer/{http.RouteValue("path")}");
+    public Task HomeAsync(HttpContext http) => SendAsync(http, "viewer/index.html");
 
-    public static Task OpenApiAsync(HttpContext http) => SendAsync(http, "openapi.json");
+    public Task ViewerAsync(HttpContext http) => SendAsync(http, $"viewer/{http.RouteValue("path")}");
 
-    private static Task SendAsync(HttpContext http, string name)
+    public Task OpenApiAsync(HttpContext http) => SendAsync(http, "openapi.json");
+
+    private Task SendAsync(HttpContext http, string name)
     {
         if (!Files.TryGetValue(name, out var file))
             throw new ProblemException(404, "The viewer has no such file. Open / instead.");
 
-        http.Response.Headers.ContentSecurityPolicy = Policy;
+        http.Response.Headers.ContentSecurityPolicy = policy;
 
         // The viewer's address can hold a token.
         http.Response.Headers["Referrer-Policy"] = "same-origin";

@@ -55,6 +55,8 @@ internal static class Requests
     public static async Task ReadVersionAsync(this MapFinder finder, HttpContext http, bool current, Func<VersionId, bool, Task> read)
     {
         FoundMap map = await finder.FindAsync(http, current);
+        if (map.IsUnconfirmed)
+            http.ForbidStoring();
         try
         {
             await read(VersionOf(map), map.IsPrivate);

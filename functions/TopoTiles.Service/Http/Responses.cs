@@ -16,6 +16,13 @@ internal static class Responses
     /// <summary>For an answer that names the version being served, and so must be checked each time.</summary>
     public static string Revalidated(bool isPrivate) => isPrivate ? "private, no-cache" : "no-cache";
 
+    /// <summary>Keeps the answer out of every cache, whatever its handler goes on to say.</summary>
+    public static void ForbidStoring(this HttpContext http) => http.Response.OnStarting(() =>
+    {
+        http.Response.Headers.CacheControl = "no-store";
+        return Task.CompletedTask;
+    });
+
     /// <summary>The default escaping leaves no markup in the JSON, so no sniffing client can take it for a page.</summary>
     public static byte[] ToBytes(this JsonNode body) => JsonSerializer.SerializeToUtf8Bytes(body);
 

@@ -34,9 +34,9 @@ internal static class Templates
 /// <summary>Every route of both hosts.</summary>
 internal static class Routes
 {
-    public static readonly Route Home = new(nameof(Home), "GET", Templates.Home, (_, http) => FileHandlers.HomeAsync(http));
-    public static readonly Route Viewer = new(nameof(Viewer), "GET", Templates.Viewer, (_, http) => FileHandlers.ViewerAsync(http));
-    public static readonly Route OpenApi = new(nameof(OpenApi), "GET", Templates.OpenApi, (_, http) => FileHandlers.OpenApiAsync(http));
+    public static readonly Route Home = new(nameof(Home), "GET", Templates.Home, (api, http) => api.Files.HomeAsync(http));
+    public static readonly Route Viewer = new(nameof(Viewer), "GET", Templates.Viewer, (api, http) => api.Files.ViewerAsync(http));
+    public static readonly Route OpenApi = new(nameof(OpenApi), "GET", Templates.OpenApi, (api, http) => api.Files.OpenApiAsync(http));
     public static readonly Route Health = new(nameof(Health), "GET", Templates.Health, (_, http) => StatusHandlers.HealthAsync(http));
     public static readonly Route Catalogue = new(nameof(Catalogue), "GET", Templates.Catalogue, (api, http) => api.Statuses.CatalogueAsync(http));
     public static readonly Route Status = new(nameof(Status), "GET", Templates.Map, (api, http) => api.Statuses.StatusAsync(http));

@@ -23,6 +23,9 @@ internal sealed class Ingestor(
     /// <summary>Under the function's time-out in host.json, so that the map is told why it failed.</summary>
     private static readonly TimeSpan TimeLimit = TimeSpan.FromMinutes(55);
 
+    /// <summary>Until an upload is this old, an attempt that loses storage is not held against it.</summary>
+    private static readonly TimeSpan LongestOutage = TimeSpan.FromDays(1);
+
     // Ingestion keeps every core busy, so more than a few at once would only make each one later.
     private readonly MemoryGate gate = new(settings.IngestionBytes, mostAtOnce: 4);
     private readonly ConcurrentDictionary<UploadId, bool> running = [];
@@ -121,7 +124,7 @@ internal sealed class Ingestor(
         catch (Exception error) when (stop.IsCancellationRequested || error is StorageUnavailableException or UploadChangedException)
         {
             meters.IngestionEnded(Interrupted);
-            bool counts = error is StorageUnavailableException;
+            bool counts = error is StorageUnavailableException && clock.GetUtcNow() - upload.Id.Time > LongestOutage;
             await maps.ChangeAsync(version.Map, record => record.Release(version.Version, counts, clock.GetUtcNow()), Patience.Brief, CancellationToken.None);
             throw;
         }

@@ -7,7 +7,14 @@ using TopoTiles.Service.Telemetry;
 namespace TopoTiles.Service.Ingestion;
 
 /// <summary>Sees to the uploads that the trigger has not: those whose event was lost, whose ingestion died, or that it gave up on.</summary>
-internal sealed class Recovery(UploadContainer uploads, MapTable maps, Ingestor ingestor, Settings settings, TimeProvider clock, ILogger<Recovery> log)
+internal sealed class Recovery(
+    UploadContainer uploads,
+    MapTable maps,
+    Intake intake,
+    Ingestor ingestor,
+    Settings settings,
+    TimeProvider clock,
+    ILogger<Recovery> log)
 {
     public const string PoisonQueue = "webjobs-blobtrigger-poison";
 
@@ -33,6 +40,38 @@ internal sealed class Recovery(UploadContainer uploads, MapTable maps, Ingestor 
         return blobs;
     }
 
+    /// <summary>
+    /// Closes each public map whose blob has been marked private, for which Event Grid has no event. It ingests
+    /// nothing, so that no map stays open while it waits for another's ingestion.
+    /// </summary>
+    public async Task RestrictAsync(CancellationToken stop)
+    {
+        HashSet<string> open = await maps.ListPublicAsync("", pageSize: 1000, stop)
+            .Select(record => record.Id)
+            .ToHashSetAsync(cancellationToken: stop);
+        await foreach (Upload upload in uploads.ListAsync(Patience.Long, stop))
+        {
+            if (upload.Access == Access.Private && open.Contains(upload.Map))
+                await intake.NoticeAsync(upload.Id.Blob, stop);
+        }
+    }
+
+    /// <summary>
+    /// Ingests a blob for its trigger. If storage fails, a later recovery finds the blob again: the trigger would
+    /// spend its five tries with no pause between them, and poison a good upload.
+    /// </summary>
+    public async Task TriggeredAsync(string blob, CancellationToken stop)
+    {
+        try
+        {
+            await ingestor.IngestAsync(blob, stop);
+        }
+        catch (StorageUnavailableException down)
+        {
+            log.WorkPutOff($"ingesting {MapId.FromFileName(blob)}", down.Message);
+        }
+    }
+
     /// <summary>Ingests a blob for a caller with no retry of its own. If storage fails, a later recovery finds the blob again.</summary>
     public async ValueTask IngestAsync(string blob, CancellationToken stop)
     {
@@ -54,13 +93,21 @@ internal sealed class Recovery(UploadContainer uploads, MapTable maps, Ingestor 
 
         string id = MapId.FromFileName(blob);
         log.UploadPoisoned(id);
-        await maps.ChangeAsync(id, FailAsync, Patience.Long, stop);
+        try
+        {
+            await maps.ChangeAsync(id, FailAsync, Patience.Brief, stop);
+        }
+        catch (StorageUnavailableException down)
+        {
+            // The trigger needs storage too, so this is why it gave up. The upload stays queued for recovery.
+            log.WorkPutOff($"ingesting {id}", down.Message);
+        }
 
         async Task<MapRecord> FailAsync(MapRecord record)
         {
             // The trigger may have failed before the record had heard of the upload.
             DateTimeOffset now = clock.GetUtcNow();
-            if (await uploads.FindAsync(blob, Patience.Long, stop) is { } upload)
+            if (await uploads.FindAsync(blob, Patience.Brief, stop) is { } upload)
                 record = record.Notice(upload, settings.PrivateByDefault, now);
             return record.Upload?.Blob == blob && record.Upload.ETag == poisoned.ETag?.Trim('"')
                 ? record.Abandon("Its ingestion failed every time that it was tried. See the logs, and upload it again.", now, settings.Lease)

@@ -43,13 +43,27 @@ internal sealed class Cache<TKey, TValue>(string name, long capacity, Func<TValu
         return node.Value.Result.Task;
     }
 
-    /// <summary>Drops a key, with any load that is under way. Given a result, it drops the key only if that is still its result.</summary>
-    public void Forget(TKey key, Task<TValue>? result = null)
+    /// <summary>Drops a key, with any load that is under way.</summary>
+    public void Forget(TKey key)
     {
         lock (gate)
         {
-            if (entries.TryGetValue(key, out var node) && (result is null || node.Value.Result.Task == result))
+            if (entries.TryGetValue(key, out var node))
                 Remove(node);
+        }
+    }
+
+    /// <summary>Counts a loaded value's bytes again, after it has changed.</summary>
+    public void Remeasure(TKey key)
+    {
+        lock (gate)
+        {
+            if (entries.GetValueOrDefault(key) is not { Value.Result.Task.IsCompletedSuccessfully: true } node)
+                return;
+            Remove(node);
+            node.Value.Size = 0;
+            entries[key] = node;
+            Keep(node, EntryOverhead + sizeOf(node.Value.Result.Task.Result));
         }
     }
 
@@ -64,7 +78,11 @@ internal sealed class Cache<TKey, TValue>(string name, long capacity, Func<TValu
         }
         catch (Exception error)
         {
-            Forget(entry.Key, entry.Result.Task);
+            lock (gate)
+            {
+                if (entries.GetValueOrDefault(entry.Key) == node)
+                    Remove(node);
+            }
             entry.Result.SetException(error);
         }
     }

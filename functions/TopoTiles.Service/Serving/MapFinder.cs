@@ -8,7 +8,11 @@ namespace TopoTiles.Service.Serving;
 /// <param name="Record">The map's record.</param>
 /// <param name="Version">The version that was asked for or else the one being served, which is null before the first is ready.</param>
 /// <param name="IsPrivate">Whether it took a token.</param>
-internal sealed record FoundMap(MapRecord Record, VersionId? Version, bool IsPrivate);
+internal sealed record FoundMap(MapRecord Record, VersionId? Version, bool IsPrivate)
+{
+    /// <summary>Whether storage is down, so that the map may have been closed or deleted unseen.</summary>
+    public bool IsUnconfirmed { get; init; }
+}
 
 /// <summary>The one gate before every read of a map. To a reader with no valid token, a private map does not exist.</summary>
 internal sealed class MapFinder
@@ -18,39 +22,92 @@ internal sealed class MapFinder
 
     private readonly MapTable maps;
     private readonly TimeProvider clock;
-    private readonly Cache<string, Reading> records;
+    private readonly TimeSpan outage;
+    private readonly Cache<string, RecordCopy> records;
 
     public MapFinder(MapTable maps, Settings settings, TimeProvider clock, Meters meters)
     {
         this.maps = maps;
         this.clock = clock;
-        records = new("records", settings.CacheBytes / 20, reading => SizeOf(reading.Record), meters);
-        maps.Written += id => records.Forget(id);
+        outage = settings.Outage;
+        records = new("records", settings.CacheBytes / 20, copy => SizeOf(copy.Last.Record), meters);
+        maps.Written += records.Forget;
     }
 
-    /// <summary>Finds a map, from a record that may be as old as <see cref="Freshness"/> unless it must be <paramref name="current"/>.</summary>
+    /// <summary>
+    /// Finds a map. Unless it must be <paramref name="current"/>, its record may be as old as <see cref="Freshness"/>,
+    /// or for a public version while storage is down, as <see cref="Settings.Outage"/>.
+    /// </summary>
     public async ValueTask<FoundMap?> FindAsync(string id, string? version, string? token, bool current)
     {
         if (!MapId.IsValid(id))
             return null;
 
         long asked = clock.GetTimestamp();
-        while (true)
-        {
-            Task<Reading> cached = records.GetAsync(id, () => ReadAsync(id));
-            Reading reading = await cached;
-            FoundMap? found = Open(reading.Record, version, token);
+        RecordCopy copy = await records.GetAsync(id, () => CopyAsync(id));
+        if (current)
+            return Open(await copy.ReadSinceAsync(asked), version, token);
 
-            // An old record may say yes, but never no: another instance may just have handed out this version or token.
-            if (reading.Started >= asked || (!current && found?.Version is not null && clock.GetElapsedTime(reading.Started, asked) < Freshness))
-                return found;
-            records.Forget(id, cached);
+        // An old record may say yes, but never no: another instance may just have handed out this version or token.
+        Reading last = copy.Last;
+        bool isFresh = clock.GetElapsedTime(last.Started, asked) < Freshness;
+        if (isFresh && Open(last.Record, version, token) is { Version: not null } found)
+            return found;
+
+        // Once storage is known to be down, readers do not wait to hear it again.
+        if (copy.IsFailing && OpenInOutage(copy.Last, version) is { } known)
+        {
+            _ = copy.RenewAsync();
+            return known;
+        }
+
+        try
+        {
+            return Open(await copy.ReadSinceAsync(asked), version, token);
+        }
+        catch (StorageUnavailableException) when (OpenInOutage(copy.Last, version) is { } remembered)
+        {
+            return remembered;
         }
     }
 
     private static long SizeOf(MapRecord record) => 1024 + 128 * (record.Retired.Count + record.Rivals.Count) + 2 * (record.Error?.Length ?? 0);
 
-    private async Task<Reading> ReadAsync(string id) => new(clock.GetTimestamp(), await maps.ReadAsync(id, Patience.Brief, CancellationToken.None));
+    private async Task<RecordCopy> CopyAsync(string id)
+    {
+        var copy = new RecordCopy(await ReadAsync(id), () => ReadAgainAsync(id), clock);
+        copy.Renewed += () => records.Remeasure(id);
+        return copy;
+    }
+
+    private async Task<Reading> ReadAsync(string id)
+    {
+        long started = clock.GetTimestamp();
+        return new Reading(started, await maps.ReadAsync(id, Patience.Brief, CancellationToken.None));
+    }
+
+    private async Task<Reading> ReadAgainAsync(string id)
+    {
+        try
+        {
+            return await ReadAsync(id);
+        }
+        catch (InvalidDataException)
+        {
+            // Whatever the record has become, the copy is no longer true.
+            records.Forget(id);
+            throw;
+        }
+    }
+
+    /// <summary>It takes no token, since a revocation cannot be seen. So nothing private is ever opened.</summary>
+    private FoundMap? OpenInOutage(Reading last, string? version)
+    {
+        if (clock.GetElapsedTime(last.Started) >= outage)
+            return null;
+        FoundMap? found = Open(last.Record, version, token: null);
+        return found?.Version is null ? null : found with { IsUnconfirmed = true };
+    }
 
     private FoundMap? Open(MapRecord record, string? version, string? token)
     {
@@ -68,6 +125,4 @@ internal sealed class MapFinder
             ? new FoundMap(record, version is null ? null : new VersionId(record.Id, version), isPrivate)
             : null;
     }
-
-    private sealed record Reading(long Started, MapRecord Record);
 }

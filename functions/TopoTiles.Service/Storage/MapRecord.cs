@@ -107,7 +107,7 @@ internal sealed record MapRecord
     public MapRecord Renew(string version, string stage, double progress, DateTimeOffset now) =>
         Building == version ? this with { Stage = stage, Progress = progress, Changed = now } : this;
 
-    /// <summary>Hands the upload back to the queue. An attempt that was only asked to stop does not count.</summary>
+    /// <summary>Hands the upload back to the queue. An attempt that was not at fault need not count.</summary>
     public MapRecord Release(string version, bool counts, DateTimeOffset now) =>
         Building == version ? Ended(MapState.Queued, now) with { Attempts = counts ? Attempts : Attempts - 1 } : this;
 

@@ -15,7 +15,7 @@ internal sealed class StorageAccount
 
     private volatile bool prepared;
 
-    public StorageAccount(StorageAddress address, Meters meters, ILogger<StorageAccount> log)
+    public StorageAccount(StorageAddress address, TimeProvider clock, Meters meters, ILogger<StorageAccount> log)
     {
         TableServiceClient tables = address.Tables(WithoutRetries(new TableClientOptions()));
         Blobs = address.Blobs(WithoutRetries(new BlobClientOptions()));
@@ -24,8 +24,8 @@ internal sealed class StorageAccount
         Chunks = tables.GetTableClient(ChunksName);
 
         // A breaker for each service, so that an outage of blobs does not stop tiles.
-        BlobCalls = new StorageCalls("blob", meters, log);
-        TableCalls = new StorageCalls("table", meters, log);
+        BlobCalls = new StorageCalls("blob", clock, meters, log);
+        TableCalls = new StorageCalls("table", clock, meters, log);
     }
 
     public BlobServiceClient Blobs { get; }

@@ -14,6 +14,14 @@ internal sealed record StorageAddress(Func<BlobClientOptions, BlobServiceClient>
     public static StorageAddress Of(string connection) =>
         new(options => new BlobServiceClient(connection, options), options => new TableServiceClient(connection, options));
 
+    public static StorageAddress Of(Uri blobs, Uri tables, TokenCredential identity)
+    {
+        var credential = new PatientCredential(identity);
+        return new(
+            options => new BlobServiceClient(blobs, credential, options),
+            options => new TableServiceClient(tables, credential, options));
+    }
+
     /// <summary>Reads the same settings as the Functions runtime, so that the trigger and the code cannot disagree.</summary>
     public static StorageAddress From(IConfiguration configuration)
     {
@@ -27,7 +35,7 @@ internal sealed record StorageAddress(Func<BlobClientOptions, BlobServiceClient>
                 ? ManagedIdentityId.FromUserAssignedClientId(id)
                 : ManagedIdentityId.SystemAssigned)
             : new DefaultAzureCredential();
-        return new(options => new BlobServiceClient(blobs, credential, options), options => new TableServiceClient(tables, credential, options));
+        return Of(blobs, tables, credential);
     }
 
     private static Uri Endpoint(IConfigurationSection section, string service)

@@ -1,4 +1,3 @@
-using Azure;
 using Microsoft.Extensions.Logging;
 using Polly;
 using Polly.CircuitBreaker;
@@ -12,7 +11,7 @@ namespace TopoTiles.Service.Storage;
 /// <param name="FirstTry">The time-out of the first try. Later tries get twice as long.</param>
 /// <param name="Total">When to give up.</param>
 /// <param name="Retries">The most tries after the first.</param>
-/// <param name="WaitsOutBreak">Whether to go on trying while the circuit is open.</param>
+/// <param name="WaitsOutBreak">Whether to go on trying while the circuit is open, or storage refuses the app.</param>
 internal sealed record Patience(TimeSpan FirstTry, TimeSpan Total, int Retries, bool WaitsOutBreak)
 {
     /// <summary>For a client that is waiting for an answer.</summary>
@@ -29,10 +28,6 @@ internal sealed record Patience(TimeSpan FirstTry, TimeSpan Total, int Retries, 
     }
 }
 
-/// <summary>Storage did not answer in time, after retries.</summary>
-internal sealed class StorageUnavailableException(string service, Exception cause)
-    : Exception($"The storage account's {service} service does not answer.", cause);
-
 /// <summary>
 /// The one resilience pipeline: a deadline, around retries with jitter, around a circuit breaker, around a time-out.
 /// A call may have taken effect although its reply was lost, so each must be safe to repeat.
@@ -48,10 +43,10 @@ internal sealed class StorageCalls
     private readonly ResiliencePipeline pipeline;
     private bool isDown;
 
-    public StorageCalls(string service, Meters meters, ILogger log)
+    public StorageCalls(string service, TimeProvider clock, Meters meters, ILogger log)
     {
         this.service = service;
-        pipeline = new ResiliencePipelineBuilder()
+        pipeline = new ResiliencePipelineBuilder { TimeProvider = clock }
             .AddTimeout(new TimeoutStrategyOptions { TimeoutGenerator = call => new(PatienceOf(call.Context).Total) })
             .AddRetry(new RetryStrategyOptions
             {
@@ -71,7 +66,7 @@ internal sealed class StorageCalls
             .AddCircuitBreaker(new CircuitBreakerStrategyOptions
             {
                 // Only an outage opens it. Retries deal with a service that drops some of its calls.
-                ShouldHandle = call => new(IsTransient(call.Outcome.Exception)),
+                ShouldHandle = call => new(IsFault(call.Outcome.Exception)),
                 FailureRatio = 0.9,
                 MinimumThroughput = 8,
                 SamplingDuration = TimeSpan.FromSeconds(8),
@@ -102,26 +97,43 @@ internal sealed class StorageCalls
     {
         ResilienceContext context = ResilienceContextPool.Shared.Get(cancel);
         context.Properties.Set(PatienceKey, patience);
+        Exception? lastFault = null;
         try
         {
-            return await pipeline.ExecuteAsync(async attempt => await call(attempt.CancellationToken), context);
+            return await pipeline.ExecuteAsync(attempt => TryAsync(attempt.CancellationToken), context);
         }
-        catch (Exception error) when (error is BrokenCircuitException || IsTransient(error))
+        catch (Exception error) when (error is BrokenCircuitException or TimeoutRejectedException)
         {
-            throw new StorageUnavailableException(service, error);
+            throw new StorageUnavailableException(service, lastFault ?? error);
         }
         finally
         {
             ResilienceContextPool.Shared.Return(context);
         }
+
+        async ValueTask<T> TryAsync(CancellationToken attempt)
+        {
+            try
+            {
+                return await call(attempt);
+            }
+            catch (Exception error) when (StorageFaults.MayPass(error))
+            {
+                // The SDK may have wrapped a time-out of ours, or the caller's cancellation.
+                attempt.ThrowIfCancellationRequested();
+                lastFault = error;
+                throw new StorageUnavailableException(service, error);
+            }
+        }
     }
 
     private static Patience PatienceOf(ResilienceContext context) => context.Properties.GetValue(PatienceKey, Patience.Brief);
 
-    private static bool ShouldRetry(Exception? error, int retries, Patience patience) =>
-        retries < patience.Retries && (error is BrokenCircuitException ? patience.WaitsOutBreak : IsTransient(error));
+    private static bool ShouldRetry(Exception? error, int retries, Patience patience)
+    {
+        bool outlastsRequest = error is BrokenCircuitException || StorageFaults.IsRefusal(error?.InnerException);
+        return retries < patience.Retries && (outlastsRequest ? patience.WaitsOutBreak : IsFault(error));
+    }
 
-    // The SDK gives status 0 to a call that got no reply.
-    private static bool IsTransient(Exception? error) =>
-        error is RequestFailedException { Status: 0 or 408 or 429 or (>= 500 and not 501) } or TimeoutRejectedException or IOException or HttpRequestException;
+    private static bool IsFault(Exception? error) => error is StorageUnavailableException or TimeoutRejectedException;
 }

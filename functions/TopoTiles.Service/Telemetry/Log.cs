@@ -23,7 +23,7 @@ internal static partial class Log
     [LoggerMessage(6, LogLevel.Information, "Dropped version {Version} of {Map}: the map was replaced, deleted or taken over")]
     public static partial void IngestionSuperseded(this ILogger log, string map, string version);
 
-    [LoggerMessage(7, LogLevel.Error, "Poisoned upload of {Map}: its trigger gave up")]
+    [LoggerMessage(7, LogLevel.Error, "Poisoned upload of {Map}: every try to ingest it failed")]
     public static partial void UploadPoisoned(this ILogger log, string map);
 
     [LoggerMessage(8, LogLevel.Information, "Removed version {Version} of {Map}")]

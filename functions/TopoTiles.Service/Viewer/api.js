@@ -9,11 +9,14 @@
  * @property {string | null} error
  * @property {string | null} version
  * @property {'public' | 'private'} access
+ * @property {string} upload The ETag of the newest upload.
+ * @property {string} uploaded Its time.
  *
  * @typedef {[west: number, south: number, east: number, north: number]} Bounds
  * @typedef {{ name: string, points: number, lines: number, polygons: number }} Layer
  * @typedef {Record<'features' | 'skipped' | 'repaired' | 'vertices' | 'arcs' | 'faces', number>} Counts
  * @typedef {Entry & { warnings: string[], counts: Counts | null, layers: Layer[], zooms: { tolerance: number }[] }} Status
+ * @typedef {{ url: string, headers: Record<string, string>, expires: string }} Grant Leave to write one blob.
  * @typedef {{ tiles: string[], bounds: Bounds, maxzoom: number, attribution?: string }} TileJson
  */
 
@@ -132,21 +135,43 @@ export function getTileJson(id) {
 }
 
 /**
- * Not with fetch, which cannot tell how much it has sent.
+ * @param {string} id
+ * @param {URLSearchParams} options
+ * @returns {Promise<Grant>}
+ */
+export function askToUpload(id, options) {
+  return call(`maps/${id}/uploads?${options}`, { method: 'POST', headers: writeHeaders() });
+}
+
+/**
  * @param {string} id
  * @param {Blob} file
  * @param {URLSearchParams} options
- * @param {(fraction: number) => void} onProgress
- * @returns {Promise<void>}
+ * @param {(bytes: number) => void} onSent
  */
-export function upload(id, file, options, onProgress) {
+export async function putMap(id, file, options, onSent) {
+  await put(`${root}maps/${id}?${options}`, writeHeaders(), file, onSent);
+}
+
+/**
+ * Not with fetch, which cannot tell how much it has sent.
+ * @param {string} url
+ * @param {Record<string, string>} headers
+ * @param {Blob | string} body
+ * @param {(bytes: number) => void} [onSent]
+ * @returns {Promise<XMLHttpRequest>}
+ */
+export function put(url, headers, body, onSent) {
   return new Promise((resolve, reject) => {
     const request = new XMLHttpRequest();
-    request.open('PUT', `${root}maps/${id}?${options}`);
-    for (const [name, value] of Object.entries(writeHeaders())) request.setRequestHeader(name, value);
-    request.upload.onprogress = ({ loaded }) => onProgress(loaded / Math.max(file.size, 1));
-    request.onload = () => (request.status === 202 ? resolve() : reject(new HttpError(request.status, request.responseText)));
-    request.onerror = () => reject(new Error('The upload broke off. The server may be down, or the file too large for one request: `topotiles upload` has no such limit.'));
-    request.send(file);
+    request.open('PUT', url);
+    for (const [name, value] of Object.entries(headers)) request.setRequestHeader(name, value);
+    request.upload.onprogress = ({ loaded }) => onSent?.(loaded);
+    request.onload = () => {
+      if (request.status < 300) resolve(request);
+      else reject(new HttpError(request.status, request.responseText));
+    };
+    request.onerror = () => reject(new Error(unreachable));
+    request.send(body);
   });
 }

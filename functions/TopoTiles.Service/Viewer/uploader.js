@@ -1,7 +1,8 @@
 // Uploads the files that are picked, or dropped anywhere on the page.
-import { HttpError, upload } from './api.js';
+import { HttpError } from './api.js';
 import { mapIdOf } from './map-id.js';
 import { find, messageOf, setText, setVisible } from './page.js';
+import { upload } from './transfer.js';
 
 /** @param {(id: string) => void} onUploaded */
 export function acceptUploads(onUploaded) {
@@ -68,7 +69,13 @@ async function send(file) {
   setVisible('sending', true);
 
   const id = await mapIdOf(file.name);
-  await upload(id, file, options, (fraction) => (sent.value = fraction));
+  await upload({
+    id,
+    file,
+    options,
+    onSent: (bytes) => (sent.value = bytes / Math.max(file.size, 1)),
+    onStored: () => setText('sending-name', `Waiting for the server to notice ${file.name}`),
+  });
   return id;
 }
 

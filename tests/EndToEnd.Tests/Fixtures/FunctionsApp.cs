@@ -31,7 +31,7 @@ internal sealed class FunctionsApp : MapServer, IAsyncDisposable
 
     protected override string Log => string.Join('\n', Logs.Append(worker.Error));
 
-    public static async Task<FunctionsApp> StartAsync(string connection)
+    public static async Task<FunctionsApp> StartAsync(string connection, Dictionary<string, string>? settings = null)
     {
         string assembly = Tool.BuiltAssembly("functions/TopoTiles.Functions", "TopoTiles.Functions.dll"), folder = Path.GetDirectoryName(assembly)!;
         var channel = new WorkerChannel();
@@ -39,7 +39,7 @@ internal sealed class FunctionsApp : MapServer, IAsyncDisposable
         var worker = new ChildProcess(
             "dotnet",
             [assembly, "--functions-uri", $"http://127.0.0.1:{channel.Port}", "--functions-worker-id", "worker", "--functions-request-id", "request", "--functions-grpc-max-message-length", "134217728"],
-            new Dictionary<string, string>
+            new Dictionary<string, string>(settings ?? [])
             {
                 ["FUNCTIONS_APPLICATION_DIRECTORY"] = folder,
                 ["FUNCTIONS_WORKER_DIRECTORY"] = folder,

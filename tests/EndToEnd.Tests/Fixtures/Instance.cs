@@ -32,10 +32,13 @@ internal sealed class Instance : MapServer, IAsyncDisposable
 
     protected override string Log => "";
 
-    public static async Task<Instance> StartAsync(string connection, Settings? settings = null)
+    public static Task<Instance> StartAsync(string connection, Settings? settings = null) =>
+        StartAsync(StorageAddress.Of(connection), settings);
+
+    public static async Task<Instance> StartAsync(StorageAddress address, Settings? settings = null)
     {
         WebApplicationBuilder builder = LoopbackServer.On([0]);
-        builder.Services.AddRouting().AddSingleton<TimeProvider, ShiftedClock>().AddTopoTiles(settings ?? new Settings(), StorageAddress.Of(connection));
+        builder.Services.AddRouting().AddSingleton<TimeProvider, ShiftedClock>().AddTopoTiles(settings ?? new Settings(), address);
         WebApplication app = builder.Build();
         WebHost.MapRoutes(app, new WriteGuard(null));
         await app.StartAsync();
@@ -50,8 +53,11 @@ internal sealed class Instance : MapServer, IAsyncDisposable
 
     public void Advance(TimeSpan time) => ((ShiftedClock)Get<TimeProvider>()).Ahead += time;
 
+    /// <summary>Ends the wait of every storage call that has minutes of patience.</summary>
+    public void ExhaustPatience() => ((ShiftedClock)Get<TimeProvider>()).FireTimersOf(Patience.Long.Total);
+
     /// <summary>Delivers the event for a blob, and ends when the function would.</summary>
-    public Task TriggerAsync(string blob, CancellationToken stop = default) => Get<Ingestor>().IngestAsync(blob, stop);
+    public Task TriggerAsync(string blob, CancellationToken stop = default) => Get<Recovery>().TriggeredAsync(blob, stop);
 
     /// <summary>Uploads and ingests a map, public or private, and returns the version being served.</summary>
     public async Task<string> PublishAsync(string id, byte[] content, string query = "")
@@ -73,13 +79,4 @@ internal sealed class Instance : MapServer, IAsyncDisposable
 
     private void Add(Instrument instrument, ReadOnlySpan<KeyValuePair<string, object?>> tags, double value) =>
         sums.AddOrUpdate(string.Join(' ', tags.ToArray().Select(tag => tag.Value).Prepend(instrument.Name)), value, (_, sum) => sum + value);
-
-    private sealed class ShiftedClock : TimeProvider
-    {
-        public TimeSpan Ahead { get; set; }
-
-        public override DateTimeOffset GetUtcNow() => base.GetUtcNow() + Ahead;
-
-        public override long GetTimestamp() => base.GetTimestamp() + (long)(Ahead.TotalSeconds * TimestampFrequency);
-    }
 }

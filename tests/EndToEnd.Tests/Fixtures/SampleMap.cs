@@ -50,6 +50,9 @@ public sealed class SampleMap
     /// <summary>Tiles that have content, at zooms 2, 4 and so on to 14.</summary>
     internal TileId[] Tiles { get; }
 
+    /// <summary>The same map as a file of this length.</summary>
+    public byte[] PaddedTo(int length) => [.. Bytes, .. Enumerable.Repeat((byte)' ', length - Bytes.Length)];
+
     /// <summary>The tile that holds a place, which is given as shares of the map's width and height.</summary>
     internal TileId TileAt(double across, double up, int zoom) => DecodedTile.Locate(West + Parcel * side * across, South + Parcel * side * up, zoom).Tile;
 

@@ -19,6 +19,12 @@ public sealed record StorageCall(string Method, string Target, string Body)
 
     public bool ReadsUpload => Method == "GET" && Target.StartsWith("/devstoreaccount1/maps/", StringComparison.Ordinal);
 
+    public bool WritesUpload =>
+        Method == "PUT" && Target.StartsWith("/devstoreaccount1/maps/", StringComparison.Ordinal);
+
+    /// <summary>Whether it came from a client with a signed URL, and not from the server.</summary>
+    public bool IsSigned => Target.Contains("sig=");
+
     public bool WritesState(string state) => Target.Contains("/maps") && Body.Replace("\\u0022", "").Replace("\\\"", "").Contains($"state:{state},");
 }
 
@@ -90,6 +96,7 @@ public sealed class StorageProxy : IAsyncDisposable
         if (fault is Fault.Error500 or Fault.Busy503 or Fault.Refuse403)
         {
             http.Response.StatusCode = fault switch { Fault.Error500 => 500, Fault.Busy503 => 503, _ => 403 };
+            http.Response.Headers.AccessControlAllowOrigin = http.Request.Headers.Origin;
             return;
         }
         if (fault == Fault.Delay)

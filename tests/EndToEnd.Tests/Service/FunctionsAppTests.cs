@@ -64,6 +64,40 @@ public sealed class FunctionsAppTests(Emulator storage) : IClassFixture<Emulator
     }
 
     [Fact]
+    public async Task With_the_sample_settings_it_runs_on_Azurite_and_takes_the_bodies_that_its_host_does()
+    {
+        string sample = await File.ReadAllTextAsync(Path.Combine(Checkout.Root, "local.settings.sample.json"));
+        var settings = JsonNode.Parse(sample)!["Values"].Deserialize<Dictionary<string, string>>()!;
+        int limit = JsonSerializer.Deserialize<int>(settings["FUNCTIONS_REQUEST_BODY_SIZE_LIMIT"]);
+        await using FunctionsApp local = await FunctionsApp.StartAsync(storage.Connection, settings);
+
+        await local.PutAsync("sample", Map.PaddedTo(limit));
+        await local.TriggerBlobAsync("sample");
+        await local.AssertServesAsync("maps/sample", Map);
+
+        using var over = new HttpRequestMessage(HttpMethod.Put, "maps/sample");
+        over.Content = new ByteArrayContent(Map.PaddedTo(limit + 1));
+        over.Headers.ExpectContinue = true;
+        await (await local.Http.SendAsync(over)).ProblemAsync(HttpStatusCode.RequestEntityTooLarge);
+    }
+
+    [Fact]
+    public async Task A_timer_closes_a_map_whose_blob_is_marked_private_without_waiting_to_ingest_it()
+    {
+        await storage.DropAsync("marked.geojson", Map.Bytes);
+        await app.TriggerBlobAsync("marked.geojson");
+        await app.AssertServesAsync("maps/marked", Map);
+        var marks = new Dictionary<string, string> { ["access"] = "private" };
+        await storage.Uploads.GetBlobClient("marked.geojson").SetMetadataAsync(marks);
+
+        await app.TriggerAsync("Restrict", Tick);
+
+        Assert.Equal(HttpStatusCode.NotFound, await app.StatusOfAsync($"maps/marked/tiles/{Map.Tiles[3]}.mvt"));
+        JsonNode status = await app.JsonAsync($"maps/marked?token={await app.TokenAsync("marked")}");
+        Assert.Equal(("private", "queued"), (status.Text("access"), status.Text("state")));
+    }
+
+    [Fact]
     public async Task Its_poison_and_timer_functions_fail_recover_and_clean_up()
     {
         JsonNode poisoned = await app.PutAsync("poisoned", Map.Bytes);

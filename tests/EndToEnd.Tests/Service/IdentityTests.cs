@@ -2,6 +2,7 @@ using System.Net;
 using System.Web;
 using Azure.Core;
 using Azure.Core.Pipeline;
+using Azure.Storage.Blobs;
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
 using TopoTiles.Service;
@@ -46,6 +47,36 @@ public sealed class IdentityTests
             options.Transport = new HttpClientTransport(account);
             return options;
         }
+    }
+
+    [Fact]
+    public async Task A_first_token_that_outlasts_a_try_is_asked_for_once_and_serves_the_next_try()
+    {
+        using var account = new CannedAccount();
+        var token = new TaskCompletionSource<AccessToken>();
+        int asked = 0;
+        var slow = DelegatedTokenCredential.Create(
+            (_, _) => throw new NotSupportedException(),
+            async (_, cancel) =>
+            {
+                Interlocked.Increment(ref asked);
+                return await token.Task.WaitAsync(cancel);
+            });
+        StorageAddress address = StorageAddress.Of(new("https://blob.example"), new("https://table.example"), slow);
+        BlobContainerClient uploads = address
+            .Blobs(new BlobClientOptions { Transport = new HttpClientTransport(account) })
+            .GetBlobContainerClient("maps");
+
+        using var firstTry = new CancellationTokenSource();
+        Task givenUp = uploads.CreateAsync(cancellationToken: firstTry.Token);
+        await Wait.UntilAsync(() => asked > 0);
+        await firstTry.CancelAsync();
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(() => givenUp);
+        Task secondTry = uploads.CreateAsync();
+        token.SetResult(new AccessToken("token", DateTimeOffset.MaxValue));
+        await secondTry;
+
+        Assert.Equal(1, asked);
     }
 
     private static StorageAddress AddressOf(string settings) => StorageAddress.From(new ConfigurationBuilder()

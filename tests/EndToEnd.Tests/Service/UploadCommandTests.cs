@@ -1,6 +1,7 @@
 using System.IO.Compression;
 using System.Net;
 using System.Text.Json.Nodes;
+using TopoTiles.Cli.Uploading;
 using TopoTiles.Engine.Tests.Oracles;
 
 namespace TopoTiles.EndToEnd.Tests.Service;
@@ -55,6 +56,24 @@ public sealed class UploadCommandTests(Emulator storage) : IClassFixture<Emulato
         var tileJson = new Uri(done.Output.Split("TileJSON: ")[1].Trim());
         Assert.Equal("© us", (await host.JsonAsync($"{tileJson}")).Text("attribution"));
         await host.AssertServesAsync("maps/large", SampleMap.First, tileJson.Query);
+    }
+
+    [Theory]
+    [InlineData(Fault.None, 0)]
+    [InlineData(Fault.Refuse403, 1)]
+    public async Task A_large_file_goes_through_the_server_only_if_its_blob_cannot_be_written(Fault fault, int puts)
+    {
+        await using StorageProxy proxy = await StorageProxy.StartAsync(storage);
+        await using LocalHost roomy = await LocalHost.StartWithAsync(["--connection", proxy.Connection]);
+        proxy.Intercept = call => Task.FromResult(call.IsSigned ? fault : Fault.None);
+        string id = $"routed-{puts}";
+        await File.WriteAllBytesAsync(files.PathOf(id), SampleMap.First.PaddedTo((int)Uploader.LargestRequest + 1));
+
+        Outcome done = await Tool.RunAsync("upload", files.PathOf(id), "--url", $"{roomy.Url}");
+
+        Assert.True(done.ExitCode == 0, done.Error);
+        Assert.Contains(proxy.Calls, call => call.IsSigned);
+        Assert.Equal(puts, proxy.Calls.Count(call => call.WritesUpload && !call.IsSigned));
     }
 
     [Fact]
