@@ -10,6 +10,7 @@ param instanceMemoryMB int
 param maximumInstances int
 param alwaysReadyInstances int
 param defaultAccess string
+param maxUploadMegabytes int
 
 @description('The address that readers use, or empty for the app\'s own.')
 param publicUrl string
@@ -56,8 +57,10 @@ resource app 'Microsoft.Web/sites@2024-11-01' = {
         alwaysReady: alwaysReadyInstances == 0 ? [] : [{ name: 'http', instanceCount: alwaysReadyInstances }]
       }
     }
-    // No CORS is set here: the platform's would override the app's, which opens reads and not writes.
     siteConfig: {
+      // The host answers every preflight itself, and with no origins it refuses a browser's `Authorization` header.
+      // A write still needs the key, which no browser sends by itself.
+      cors: { allowedOrigins: ['*'], supportCredentials: false }
       minTlsVersion: '1.2'
       http20Enabled: true
       appSettings: [
@@ -68,6 +71,11 @@ resource app 'Microsoft.Web/sites@2024-11-01' = {
         { name: 'AzureWebJobsStorage__clientId', value: identity.properties.clientId }
         { name: 'APPLICATIONINSIGHTS_CONNECTION_STRING', value: insightsConnectionString }
         { name: 'APPLICATIONINSIGHTS_AUTHENTICATION_STRING', value: 'Authorization=AAD;ClientId=${identity.properties.clientId}' }
+        { name: 'OTEL_TRACES_SAMPLER', value: 'microsoft.rate_limited' }
+        { name: 'OTEL_TRACES_SAMPLER_ARG', value: '1' }
+        // The host parses a JSON body whole before the app sees it, on any route, in some 23 times its size.
+        { name: 'FUNCTIONS_REQUEST_BODY_SIZE_LIMIT', value: string(maxUploadMegabytes * 1024 * 1024) }
+        { name: 'TopoTiles__MaxUploadMegabytes', value: string(maxUploadMegabytes) }
         { name: 'TopoTiles__DefaultAccess', value: defaultAccess }
         { name: 'TopoTiles__PublicUrl', value: publicUrl }
       ]

@@ -4,6 +4,9 @@ param location string = resourceGroup().location
 param appName string
 param storageAccountName string
 
+@description('The account\'s system topic, if it has one. It may have only one, and Defender for Storage makes its own.')
+param existingTopic string = ''
+
 resource app 'Microsoft.Web/sites@2024-11-01' existing = {
   name: appName
 }
@@ -12,7 +15,7 @@ resource account 'Microsoft.Storage/storageAccounts@2025-01-01' existing = {
   name: storageAccountName
 }
 
-resource topic 'Microsoft.EventGrid/systemTopics@2025-02-15' = {
+resource newTopic 'Microsoft.EventGrid/systemTopics@2025-02-15' = if (empty(existingTopic)) {
   name: appName
   location: location
   properties: {
@@ -21,11 +24,16 @@ resource topic 'Microsoft.EventGrid/systemTopics@2025-02-15' = {
   }
 }
 
+resource topic 'Microsoft.EventGrid/systemTopics@2025-02-15' existing = {
+  name: empty(existingTopic) ? appName : existingTopic
+}
+
 var key = listKeys('${app.id}/host/default', '2024-11-01').systemKeys.blobs_extension
 
 resource uploads 'Microsoft.EventGrid/systemTopics/eventSubscriptions@2025-02-15' = {
   parent: topic
   name: 'uploads'
+  dependsOn: [newTopic]
   properties: {
     eventDeliverySchema: 'EventGridSchema'
     filter: {

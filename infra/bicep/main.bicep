@@ -23,10 +23,19 @@ param alwaysReadyInstances int = 0
 @description('The access of a new map that names none.')
 param defaultAccess 'public' | 'private' = 'public'
 
+@description('The largest body of a request, in MB. The Functions host may need 23 times as much memory for each.')
+@minValue(4)
+@maxValue(100)
+param maxUploadMegabytes int = 4
+
+@description('The most telemetry that is kept in a day, in GB.')
+@minValue(1)
+param dailyTelemetryGB int = 1
+
 @description('Whether to cache tiles in Front Door Standard, which has a monthly fee.')
 param frontDoor bool = false
 
-@description('Where to send the alert on a poisoned upload, or empty to raise it in the portal only.')
+@description('Where to send the alerts, or empty to raise them in the portal only.')
 param alertEmail string = ''
 
 @description('The object id of the user, group or application that may put blobs in the container `maps`, or empty for none.')
@@ -57,6 +66,7 @@ module monitoring 'monitoring.bicep' = {
     principalId: identity.properties.principalId
     storageAccountName: storage.outputs.name
     alertEmail: alertEmail
+    dailyTelemetryGB: dailyTelemetryGB
   }
 }
 
@@ -77,6 +87,7 @@ module app 'app.bicep' = {
     maximumInstances: maximumInstances
     alwaysReadyInstances: alwaysReadyInstances
     defaultAccess: defaultAccess
+    maxUploadMegabytes: maxUploadMegabytes
     publicUrl: edge.?outputs.url ?? ''
   }
 }

@@ -1,4 +1,4 @@
-metadata description = 'Application Insights, and an alert when an upload has poisoned the blob trigger.'
+metadata description = 'Application Insights, and alerts when an upload is given up on or telemetry is cut off.'
 
 param name string
 param location string
@@ -8,8 +8,10 @@ param principalId string
 
 param storageAccountName string
 
-@description('Where to send the alert, or empty to raise it in the portal only.')
+@description('Where to send the alerts, or empty to raise them in the portal only.')
 param alertEmail string
+
+param dailyTelemetryGB int
 
 var monitoringMetricsPublisher = '3913510d-42f4-4e42-8a64-420c390055eb'
 
@@ -19,6 +21,7 @@ resource workspace 'Microsoft.OperationalInsights/workspaces@2025-02-01' = {
   properties: {
     sku: { name: 'PerGB2018' }
     retentionInDays: 30
+    workspaceCapping: { dailyQuotaGb: dailyTelemetryGB }
   }
 }
 
@@ -68,6 +71,7 @@ resource operators 'Microsoft.Insights/actionGroups@2023-01-01' = {
   }
 }
 
+// An ingestion that ends its process never reaches the poison queue, so this watches the app's own log too.
 resource poisonAlert 'Microsoft.Insights/scheduledQueryRules@2023-12-01' = {
   name: '${name}-poison'
   location: location
@@ -84,7 +88,37 @@ resource poisonAlert 'Microsoft.Insights/scheduledQueryRules@2023-12-01' = {
     criteria: {
       allOf: [
         {
-          query: 'StorageQueueLogs | where OperationName == "PutMessage" and Uri contains "/webjobs-blobtrigger-poison/"'
+          query: '''
+union isfuzzy=true
+  (StorageQueueLogs | where OperationName == "PutMessage" and Uri contains "/webjobs-blobtrigger-poison/"),
+  (AppTraces | where Message startswith "Poisoned upload of ")
+'''
+          timeAggregation: 'Count'
+          operator: 'GreaterThan'
+          threshold: 0
+        }
+      ]
+    }
+    actions: { actionGroups: [operators.id] }
+  }
+}
+
+resource capAlert 'Microsoft.Insights/scheduledQueryRules@2023-12-01' = {
+  name: '${name}-cap'
+  location: location
+  properties: {
+    displayName: 'TopoTiles has used up its telemetry for today'
+    description: 'Nothing more is logged today, so the alert on uploads cannot fire. Raise dailyTelemetryGB.'
+    enabled: true
+    severity: 2
+    scopes: [workspace.id]
+    evaluationFrequency: 'PT15M'
+    windowSize: 'PT15M'
+    skipQueryValidation: true
+    criteria: {
+      allOf: [
+        {
+          query: '_LogOperation | where Category =~ "Ingestion" and Detail contains "OverQuota"'
           timeAggregation: 'Count'
           operator: 'GreaterThan'
           threshold: 0

@@ -32,6 +32,20 @@ resource account 'Microsoft.Storage/storageAccounts@2025-01-01' = {
 
   resource blobs 'blobServices' = {
     name: 'default'
+    properties: {
+      // For the viewer's large uploads, under any domain that it is given. It is the signed URL that lets one in.
+      cors: {
+        corsRules: [
+          {
+            allowedOrigins: ['*']
+            allowedMethods: ['PUT']
+            allowedHeaders: ['content-type', 'x-ms-*']
+            exposedHeaders: ['etag']
+            maxAgeInSeconds: 3600
+          }
+        ]
+      }
+    }
 
     resource uploads 'containers' = {
       name: 'maps'

@@ -1,8 +1,19 @@
+using System.Reflection;
+using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
+using Azure.Storage.Blobs.Models;
+using Microsoft.AspNetCore.Cors.Infrastructure;
+using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.Configuration;
+using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Logging.Abstractions;
+using Microsoft.Extensions.Options;
+using TopoTiles.Cli.Hosting;
+using TopoTiles.Cli.Uploading;
 using TopoTiles.Service;
 using TopoTiles.Service.Storage;
+using TopoTiles.Service.Telemetry;
 
 namespace TopoTiles.EndToEnd.Tests.Deployment;
 
@@ -14,6 +25,9 @@ public sealed partial class DeploymentTests(Rehearsal deploy) : IClassFixture<Re
     private JsonNode Site => Assert.Single(deploy.Resources("Microsoft.Web/sites"))["properties"]!;
 
     private Dictionary<string, string> AppSettings => Site["siteConfig"]!["appSettings"]!.AsArray().ToDictionary(setting => setting!.Text("name"), setting => setting!.Text("value"));
+
+    private IEnumerable<string> AlertQueries => deploy.Resources("Microsoft.Insights/scheduledQueryRules")
+        .Select(rule => rule["properties"]!["criteria"]!["allOf"]![0]!.Text("query"));
 
     [ProgramFact("bash", "zip")]
     public async Task The_script_provisions_then_publishes_then_subscribes()
@@ -30,7 +44,7 @@ public sealed partial class DeploymentTests(Rehearsal deploy) : IClassFixture<Re
 
         // The names that the script reads from one template, and passes to the other.
         Assert.Equal(Names(deploy.Main["outputs"]), deploy.Calls.SelectMany(call => OutputName().Matches(call)).Select(name => name.Value).Order());
-        Assert.Equal(["appName", "location", "storageAccountName"], Names(deploy.Events["parameters"]));
+        Assert.Equal(["appName", "existingTopic", "location", "storageAccountName"], Names(deploy.Events["parameters"]));
     }
 
     [ProgramFact("bash", "zip")]
@@ -56,7 +70,91 @@ public sealed partial class DeploymentTests(Rehearsal deploy) : IClassFixture<Re
 
         Assert.Equal([StorageAccount.ChunksName, StorageAccount.MapsName], Children("tableServices/tables").Order());
         Assert.Equal([poison], Children("queueServices/queues"));
-        Assert.Contains($"/{poison}/", Assert.Single(deploy.Resources("Microsoft.Insights/scheduledQueryRules"))["properties"]!["criteria"]!["allOf"]![0]!.Text("query"));
+        Assert.Single(AlertQueries, query => query.Contains($"/{poison}/"));
+    }
+
+    [ProgramFact("bash", "zip")]
+    public async Task The_alert_also_watches_for_the_line_that_a_crashing_upload_logs()
+    {
+        await deploy.RunAsync();
+        var logged = typeof(Log).GetMethod(nameof(Log.UploadPoisoned))!.GetCustomAttribute<LoggerMessageAttribute>()!;
+        string start = logged.Message.Split('{')[0];
+
+        Assert.Single(AlertQueries, query => query.Contains($"AppTraces | where Message startswith \"{start}\""));
+    }
+
+    [ProgramFact("bash", "zip")]
+    public async Task Telemetry_is_sampled_and_capped_and_reaching_the_cap_is_an_alert()
+    {
+        await deploy.RunAsync();
+        JsonNode workspace = Assert.Single(deploy.Resources("Microsoft.OperationalInsights/workspaces"))["properties"]!;
+
+        Assert.Equal("[parameters('dailyTelemetryGB')]", workspace["workspaceCapping"]!.Text("dailyQuotaGb"));
+        Assert.Equal("microsoft.rate_limited", AppSettings["OTEL_TRACES_SAMPLER"]);
+        Assert.Single(AlertQueries, query => query.Contains("OverQuota"));
+    }
+
+    [ProgramFact("bash", "zip")]
+    public async Task The_owner_of_a_resource_group_deploys_and_uses_the_topic_that_the_account_has()
+    {
+        Outcome outcome = await deploy.RunAsync();
+
+        Assert.Contains("ask an owner of the subscription to run: az provider register", outcome.Error);
+        Assert.Single(deploy.Calls, call => call.Contains("existingTopic=defenders-topic "));
+        JsonNode topic = Rehearsal.ResourcesIn(deploy.Events)
+            .Single(resource => resource.Text("type") == "Microsoft.EventGrid/systemTopics");
+        Assert.Equal("[empty(parameters('existingTopic'))]", topic.Text("condition"));
+    }
+
+    [ProgramFact("bash", "zip")]
+    public async Task The_host_takes_no_larger_body_than_the_app_and_any_that_the_command_sends()
+    {
+        await deploy.RunAsync();
+        JsonNode megabytes = deploy.Main["parameters"]!["maxUploadMegabytes"]!;
+
+        Assert.Equal("[string(parameters('maxUploadMegabytes'))]", AppSettings["TopoTiles__MaxUploadMegabytes"]);
+        Assert.Equal(
+            "[string(mul(mul(parameters('maxUploadMegabytes'), 1024), 1024))]",
+            AppSettings["FUNCTIONS_REQUEST_BODY_SIZE_LIMIT"]);
+        Assert.Equal(Uploader.LargestRequest, (long)megabytes["minValue"]! * Settings.Megabyte);
+        Assert.Equal(Uploader.LargestRequest, (long)megabytes["defaultValue"]! * Settings.Megabyte);
+    }
+
+    [ProgramFact("bash", "zip")]
+    public async Task The_hosts_preflight_lets_a_browser_send_a_token_and_no_cookie()
+    {
+        await deploy.RunAsync();
+        JsonNode cors = Site["siteConfig"]!["cors"]!;
+
+        // The Functions host gives ASP.NET Core's middleware this policy, and never passes a preflight on.
+        string[] origins = cors["allowedOrigins"].Deserialize<string[]>()!;
+        CorsPolicy policy = new CorsPolicyBuilder(origins).AllowAnyHeader().AllowAnyMethod().Build();
+        var service = new CorsService(Options.Create(new CorsOptions()), NullLoggerFactory.Instance);
+        var preflight = new DefaultHttpContext { Request = { Method = "OPTIONS" } };
+        preflight.Request.Headers.Origin = "https://elsewhere.example";
+        preflight.Request.Headers.AccessControlRequestMethod = "GET";
+        preflight.Request.Headers.AccessControlRequestHeaders = "authorization";
+        service.ApplyResult(service.EvaluatePolicy(preflight, policy), preflight.Response);
+
+        Assert.Equal("*", preflight.Response.Headers.AccessControlAllowOrigin);
+        Assert.Equal("authorization", preflight.Response.Headers.AccessControlAllowHeaders);
+        Assert.False((bool)cors["supportCredentials"]!);
+    }
+
+    [ProgramFact("bash", "zip")]
+    public async Task Storage_has_the_CORS_rule_that_the_viewer_is_tested_with_for_any_origin()
+    {
+        await deploy.RunAsync();
+        JsonNode blobs = Assert.Single(deploy.Resources($"{Storage}/blobServices"))["properties"]!;
+        JsonNode rule = Assert.Single(blobs["cors"]!["corsRules"]!.AsArray())!;
+        BlobCorsRule local = ViewerCors.RuleFor("*");
+
+        Assert.Equal(local.AllowedOrigins, Listed("allowedOrigins"));
+        Assert.Equal(local.AllowedMethods, Listed("allowedMethods"));
+        Assert.Equal(local.AllowedHeaders, Listed("allowedHeaders"));
+        Assert.Equal(local.ExposedHeaders, Listed("exposedHeaders"));
+
+        string Listed(string name) => string.Join(',', rule[name].Deserialize<string[]>()!);
     }
 
     [ProgramFact("bash", "zip")]
@@ -90,7 +188,6 @@ public sealed partial class DeploymentTests(Rehearsal deploy) : IClassFixture<Re
         Assert.Empty(deploy.Published("host.json")["extensions"]!["http"]!.Text("routePrefix"));
         Assert.True(File.Exists(deploy.PublishedPath(".azurefunctions/Microsoft.Azure.WebJobs.Extensions.Storage.Blobs.dll")));
         Assert.False(File.Exists(deploy.PublishedPath("local.settings.json")));
-        Assert.Null(Site["siteConfig"]!["cors"]);
     }
 
     [ProgramFact("bash", "zip")]
