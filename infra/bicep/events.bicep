@@ -4,7 +4,7 @@ param location string = resourceGroup().location
 param appName string
 param storageAccountName string
 
-@description('The account\'s system topic, if it has one. It may have only one, and Defender for Storage makes its own.')
+@description('The account\'s system topic, if it has one. It may have only one, which Defender may have made.')
 param existingTopic string = ''
 
 resource app 'Microsoft.Web/sites@2024-11-01' existing = {

@@ -44,7 +44,8 @@ public sealed partial class DeploymentTests(Rehearsal deploy) : IClassFixture<Re
 
         // The names that the script reads from one template, and passes to the other.
         Assert.Equal(Names(deploy.Main["outputs"]), deploy.Calls.SelectMany(call => OutputName().Matches(call)).Select(name => name.Value).Order());
-        Assert.Equal(["appName", "existingTopic", "location", "storageAccountName"], Names(deploy.Events["parameters"]));
+        Assert.Equal(
+            ["appName", "existingTopic", "location", "storageAccountName"], Names(deploy.Events["parameters"]));
     }
 
     [ProgramFact("bash", "zip")]

@@ -38,7 +38,9 @@ internal sealed class Instance : MapServer, IAsyncDisposable
     public static async Task<Instance> StartAsync(StorageAddress address, Settings? settings = null)
     {
         WebApplicationBuilder builder = LoopbackServer.On([0]);
-        builder.Services.AddRouting().AddSingleton<TimeProvider, ShiftedClock>().AddTopoTiles(settings ?? new Settings(), address);
+        builder.Services.AddRouting()
+            .AddSingleton<TimeProvider, ShiftedClock>()
+            .AddTopoTiles(settings ?? new Settings(), address);
         WebApplication app = builder.Build();
         WebHost.MapRoutes(app, new WriteGuard(null));
         await app.StartAsync();
@@ -57,7 +59,8 @@ internal sealed class Instance : MapServer, IAsyncDisposable
     public void ExhaustPatience() => ((ShiftedClock)Get<TimeProvider>()).FireTimersOf(Patience.Long.Total);
 
     /// <summary>Delivers the event for a blob, and ends when the function would.</summary>
-    public Task TriggerAsync(string blob, CancellationToken stop = default) => Get<Recovery>().TriggeredAsync(blob, stop);
+    public Task TriggerAsync(string blob, CancellationToken stop = default) =>
+        Get<Recovery>().TriggeredAsync(blob, stop);
 
     /// <summary>Uploads and ingests a map, public or private, and returns the version being served.</summary>
     public async Task<string> PublishAsync(string id, byte[] content, string query = "")

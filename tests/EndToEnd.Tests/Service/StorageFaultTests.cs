@@ -115,7 +115,7 @@ public sealed class StorageFaultTests(Emulator storage) : ProxiedTests(storage)
             entity["Data0"] = harm switch
             {
                 "flipped" => [.. bytes[..^1], (byte)~bytes[^1]],
-                "newer" => [2, .. bytes[1..]],
+                "newer" => [(byte)(bytes[0] + 1), .. bytes[1..]],
                 _ => bytes[..^1],
             };
             await (harm == "missing" ? Storage.Chunks.DeleteEntityAsync(entity) : Storage.Chunks.UpsertEntityAsync(entity));
