@@ -6,7 +6,7 @@ namespace TopoTiles.Engine.Reading.Systems;
 /// A figure of the Earth, with the auxiliary latitudes that projections are built on. Angles are in radians.
 /// The series stop where their error is about a millimetre.
 /// </summary>
-internal sealed class Ellipsoid
+internal sealed class Ellipsoid : IEquatable<Ellipsoid>
 {
     private readonly double[] fromConformal, toRectifying, fromRectifying, fromAuthalic;
 
@@ -44,6 +44,12 @@ internal sealed class Ellipsoid
 
     /// <summary>An arcsine that forgives rounding at the edge of a map, and is NaN beyond it.</summary>
     public static double EdgeAsin(double sine) => Asin(Abs(sine) < 1 + 1e-7 ? Clamp(sine, -1, 1) : sine);
+
+    public bool Equals(Ellipsoid? other) => Radius == other?.Radius && ThirdFlattening == other.ThirdFlattening;
+
+    public override bool Equals(object? obj) => Equals(obj as Ellipsoid);
+
+    public override int GetHashCode() => HashCode.Combine(Radius, ThirdFlattening);
 
     public bool IsLike(Ellipsoid other) => Abs(Radius - other.Radius) < 3 && Abs(ThirdFlattening - other.ThirdFlattening) < 1e-6;
 

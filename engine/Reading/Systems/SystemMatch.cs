@@ -33,8 +33,7 @@ internal static class SystemMatch
         try
         {
             var system = CoordinateSystem.Parse(crs);
-            Position place = system.ToDegrees()(sample);
-            return system.Datum.ShiftFor(new(place.X, place.Y, place.X, place.Y))?.Apply(place, system.Datum.Ellipsoid) ?? place;
+            return system.Datum.ToWgs84(system.ToDegrees()(sample));
         }
         catch (MapException)
         {

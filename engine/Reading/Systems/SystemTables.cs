@@ -1,86 +1,131 @@
-using System.Globalization;
-using System.Text;
+using TopoTiles.Engine.Plane;
 using TopoTiles.Engine.Reading.Systems.Projections;
+using TopoTiles.Engine.Reading.Systems.Shifts;
 
 namespace TopoTiles.Engine.Reading.Systems;
 
-/// <summary>
-/// Looks up the tables of systems, datums and shifts that are built into the assembly. A map needs a row or two,
-/// so they are searched as text and never parsed whole.
-/// </summary>
+/// <summary>Looks up the systems and datums that are built into the assembly.</summary>
 internal static class SystemTables
 {
-    private static readonly byte[] Systems = Load("systems.tsv"), Datums = Load("datums.tsv"), Shifts = Load("shifts.tsv");
+    private static readonly Table Systems = new("systems.tsv"), Datums = new("datums.tsv");
+    private static readonly Table Replacements = new("replacements.tsv");
 
     /// <summary>Every code that is known.</summary>
-    public static IEnumerable<int> Codes =>
-        Encoding.ASCII.GetString(Systems).Split('\n', StringSplitOptions.RemoveEmptyEntries).Skip(1).Select(line => int.Parse(line.Split('\t')[0], CultureInfo.InvariantCulture));
+    public static IEnumerable<int> Codes => Systems.Numbers.Union(Replacements.Numbers);
 
+    /// <summary>What a bare code means. As in GDAL, one that EPSG has withdrawn means its replacement.</summary>
     public static CoordinateSystem? System(int code)
     {
-        if (Rows(Systems, $"\n{code}\t").FirstOrDefault() is not { } row) return null;
-        Projection? projection = row.Text("method") is not { } method ? null : new(Enum.Parse<ProjectionMethod>(method))
-        {
-            Longitude = row.Angle("longitude") ?? 0,
-            Latitude = row.Angle("latitude") ?? 0,
-            FalseEasting = row.Number("easting") ?? 0,
-            FalseNorthing = row.Number("northing") ?? 0,
-            Scale = row.Number("scale") ?? 1,
-            Parallel1 = row.Angle("parallel1"),
-            Parallel2 = row.Angle("parallel2"),
-            Azimuth = row.Angle("azimuth") ?? 0,
-            Skew = row.Angle("skew"),
-        };
-        return new($"EPSG:{code}", Datum((int)row["datum"])!, row.Number("meridian") ?? 0, row["unit"], projection) { Area = row.Area };
+        if (Replacements.Numbered(code).FirstOrDefault() is not { } row) return AsDefined(code);
+        CoordinateSystem system = AsDefined((int)row["replacement"])!;
+        string? caveat = row.Text("doubt") is not { } metres ? null
+            : $"EPSG:{code} is withdrawn, and was read as its replacement, {system.Name}. The two differ by up to "
+                + $"{metres} m. To choose, give the crs option, as a current code or as WKT.";
+        return system with { Name = $"EPSG:{code}", Datum = system.Datum with { Caveat = caveat } };
     }
 
-    public static Datum? Datum(int code) => ToDatum(Rows(Datums, $"\n{code}\t").FirstOrDefault());
+    /// <summary>A system as the registry defines it, withdrawn or not.</summary>
+    public static CoordinateSystem? AsDefined(int code)
+    {
+        if (Systems.Numbered(code).FirstOrDefault() is not { } row) return null;
+        Datum datum = Datum((int)row["datum"])!;
+        datum = datum with { Choice = Choice(row, datum.Ellipsoid) ?? datum.Choice };
+        return new($"EPSG:{code}", datum, Meridian(row), row["unit"], ToProjection(row)) { Area = row.Area };
+    }
 
-    /// <summary>Finds a datum by its EPSG or Esri name, or by that of its geographic system, however it is punctuated.</summary>
+    /// <summary>A datum, which is shifted as its own longitudes and latitudes are.</summary>
+    public static Datum? Datum(int code) => ToDatum(Datums.Numbered(code).FirstOrDefault());
+
+    /// <summary>Finds a datum by its EPSG or Esri name, or by that of its geographic system.</summary>
     public static Datum? Datum(string name)
     {
-        string lower = name.ToLowerInvariant().Replace(" ensemble", "", StringComparison.Ordinal).Replace("+", "plus", StringComparison.Ordinal);
-        string bare = WktNode.Bare(lower.Split('_', 2) is ["d" or "gcs", string rest] ? rest : lower);
-        return bare.Any(char.IsAsciiLetter) ? ToDatum(Rows(Datums, $"\t{bare}\t").Concat(Rows(Datums, $"\t{bare}\n")).FirstOrDefault()) : null;
+        string key = Key(name);
+        if (!key.Any(char.IsAsciiLetter)) return null;
+        return ToDatum(Datums.Holding($"\t{key}\t").Concat(Datums.Holding($"\t{key}\n")).FirstOrDefault());
     }
 
-    private static Datum? ToDatum(Row? row) => row is null ? null : new(
-        $"EPSG:{row["code"]}",
-        new(row["radius"], row["inverse_flattening"]),
-        [.. Rows(Shifts, $"\n{row["code"]}\t").Select(shift => new DatumShift(shift.Area, [shift["x"], shift["y"], shift["z"], shift["rx"], shift["ry"], shift["rz"], shift["scale"]]))]);
-
-    /// <summary>The rows that hold <paramref name="text"/>, which may begin with the line break before them.</summary>
-    private static IEnumerable<Row> Rows(byte[] table, string text)
+    /// <summary>The listed system that one with no code spells out. Among several, its name decides.</summary>
+    public static CoordinateSystem? Twin(CoordinateSystem spelled, string name)
     {
-        byte[] sought = Encoding.ASCII.GetBytes(text);
-        int at = Array.IndexOf(table, (byte)'\n');
-        string[] columns = Encoding.ASCII.GetString(table, 0, at).Split('\t');
-        while (table.AsSpan(at).IndexOf(sought) is >= 0 and int found)
+        if (spelled.Datum.Code is not { } datum) return null;
+        Row[] twins = [.. Systems.Holding($"\t{datum}\t{spelled.Projection?.Method}\t").Where(IsTwin)];
+        string key = Key(name);
+        Row? best = Array.Find(twins, row => row.Text("name") == key)
+            ?? Array.Find(twins, row => row.Text("name") is not null)
+            ?? twins.FirstOrDefault();
+        return best is null ? null : AsDefined((int)best["code"]);
+
+        bool IsTwin(Row row) =>
+            row["datum"] == datum
+            && IsAlike(row["unit"], spelled.Unit)
+            && IsAlike(Meridian(row), spelled.Meridian)
+            && IsAlike(row.Angle("longitude") ?? 0, spelled.Projection?.Longitude ?? 0)
+            && IsAlike(row.Angle("latitude") ?? 0, spelled.Projection?.Latitude ?? 0)
+            && IsAlike(row.Number("easting") ?? 0, spelled.Projection?.FalseEasting ?? 0)
+            && IsAlike(row.Number("northing") ?? 0, spelled.Projection?.FalseNorthing ?? 0);
+    }
+
+    private static bool IsAlike(double one, double other) => Math.Abs(one - other) <= 1e-7 * (1 + Math.Abs(one));
+
+    /// <summary>A name as the tables have it, whatever its punctuation and Esri's prefix.</summary>
+    private static string Key(string name)
+    {
+        string lower = name.ToLowerInvariant()
+            .Replace(" ensemble", "", StringComparison.Ordinal)
+            .Replace("+", "plus", StringComparison.Ordinal);
+        return WktNode.Bare(lower.Split('_', 2) is ["d" or "gcs", string rest] ? rest : lower);
+    }
+
+    private static double Meridian(Row system) => system.Number("meridian") ?? 0;
+
+    private static Projection? ToProjection(Row system) =>
+        system.Text("method") is not { } method ? null : new(Enum.Parse<ProjectionMethod>(method))
         {
-            int start = Array.LastIndexOf(table, (byte)'\n', at + found) + 1;
-            at = Array.IndexOf(table, (byte)'\n', start);
-            yield return new(columns, Encoding.ASCII.GetString(table, start, at - start).Split('\t'));
-        }
+            Longitude = system.Angle("longitude") ?? 0,
+            Latitude = system.Angle("latitude") ?? 0,
+            FalseEasting = system.Number("easting") ?? 0,
+            FalseNorthing = system.Number("northing") ?? 0,
+            Scale = system.Number("scale") ?? 1,
+            Parallel1 = system.Angle("parallel1"),
+            Parallel2 = system.Angle("parallel2"),
+            Azimuth = system.Angle("azimuth") ?? 0,
+            Skew = system.Angle("skew"),
+        };
+
+    private static Datum? ToDatum(Row? row)
+    {
+        if (row is null) return null;
+        var ellipsoid = new Ellipsoid(row["radius"], row["inverse_flattening"]);
+        Row? globe = row.Number("system") is { } code ? Systems.Numbered((int)code).First() : null;
+        ShiftChoice choice = (globe is null ? null : Choice(globe, ellipsoid)) ?? ShiftChoice.None;
+        return new($"EPSG:{row["code"]}", ellipsoid, choice) { Code = (int)row["code"], Shifts = [.. choice.Shifts] };
     }
 
-    private static byte[] Load(string name)
+    private static ShiftChoice? Choice(Row system, Ellipsoid ellipsoid)
     {
-        using Stream stream = typeof(SystemTables).Assembly.GetManifestResourceStream(name)!;
-        var bytes = new byte[stream.Length];
-        stream.ReadExactly(bytes);
-        return bytes;
+        int code = (int)system["code"];
+        Candidate[] candidates = ShiftTables.Candidates(code);
+        return candidates.Length == 0 ? null : new(code, candidates, FromDegrees(system, ellipsoid));
     }
 
-    private sealed class Row(string[] columns, string[] cells)
+    /// <summary>The way from degrees east of Greenwich, on a system's datum, to its x and y.</summary>
+    private static Func<Position, Position> FromDegrees(Row system, Ellipsoid ellipsoid)
     {
-        public Area Area => new(this["west"], this["south"], this["east"], this["north"]);
+        double unit = system["unit"];
+        double meridian = Meridian(system);
+        if (ToProjection(system) is not { } map)
+            return place => new(Math.IEEERemainder(place.X - meridian, 360) / unit, place.Y / unit);
 
-        public double this[string column] => Number(column)!.Value;
-
-        public string? Text(string column) => cells.ElementAtOrDefault(Array.IndexOf(columns, column)) is { Length: > 0 } cell ? cell : null;
-
-        public double? Number(string column) => Text(column) is { } cell ? double.Parse(cell, CultureInfo.InvariantCulture) : null;
-
-        public double? Angle(string column) => Number(column) is { } degrees ? double.DegreesToRadians(degrees) : null;
+        // Only a system with several shifts is ever projected, and only such a one has a middle.
+        double middleX = (system.Number("middle_x") ?? 0) * unit;
+        double middleY = (system.Number("middle_y") ?? 0) * unit;
+        var start = new Position(middleX - map.FalseEasting, middleY - map.FalseNorthing);
+        var projector = new Projector(map.InverseOn(ellipsoid), start);
+        return place =>
+        {
+            double longitude = double.DegreesToRadians(place.X - meridian) - map.Longitude;
+            Position metres = projector.Project(longitude, double.DegreesToRadians(place.Y));
+            return new((metres.X + map.FalseEasting) / unit, (metres.Y + map.FalseNorthing) / unit);
+        };
     }
 }

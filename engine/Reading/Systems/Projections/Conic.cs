@@ -31,20 +31,38 @@ internal static class Conic
         return Unroll(cone, atEquator - earth.MeridianArc(map.Latitude), radius => earth.FromMeridianArc(atEquator - radius));
     }
 
-    /// <summary>Each parallel has its own cone. The one whose arc passes through the point is found by Newton's method.</summary>
+    /// <summary>
+    /// Each parallel has its own cone, and their circles nest. The one that passes through the point is found by
+    /// Newton's method, which far from the central meridian has to be kept between the equator and the pole.
+    /// </summary>
     public static Unproject Polyconic(Projection map, Ellipsoid earth)
     {
-        const int MostSteps = 30;
+        const int MostSteps = 60;
         double origin = earth.MeridianArc(map.Latitude);
         return (x, y) =>
         {
-            double latitude = earth.FromMeridianArc(origin + y);
+            double fromEquator = Abs(origin + y);
+            double low = 0, high = PI / 2;
+            double latitude = Min(earth.FromMeridianArc(fromEquator), 0.99 * high);
             for (int step = 0; step < MostSteps; step++)
             {
-                double rise = origin + y - earth.MeridianArc(latitude), tan = Tan(latitude), normal = earth.NormalRadius(latitude), chord = (x * x) + (rise * rise);
-                double change = ((chord * tan) - (2 * rise * normal)) / ((chord * (1 + (tan * tan))) + (2 * earth.MeridianRadius(latitude) * (normal - (rise * tan))));
-                if (Abs(change) < 1e-13) return (latitude == 0 ? x / earth.Radius : Atan2(x * tan, normal - (rise * tan)) / Sin(latitude), latitude);
-                latitude -= change;
+                double rise = fromEquator - earth.MeridianArc(latitude);
+                double tan = Tan(latitude);
+                double normal = earth.NormalRadius(latitude);
+                double chord = (x * x) + (rise * rise);
+                double excess = (chord * tan) - (2 * rise * normal);
+                double toApex = normal - (rise * tan);
+                double change = excess / ((chord * (1 + (tan * tan))) + (2 * earth.MeridianRadius(latitude) * toApex));
+                if (Abs(change) < 1e-13 || high - low < 1e-13)
+                {
+                    double longitude = latitude == 0 ? x / earth.Radius : Atan2(x * tan, toApex) / Sin(latitude);
+                    return (longitude, CopySign(latitude, origin + y));
+                }
+
+                if (excess > 0) high = latitude;
+                else low = latitude;
+                double next = latitude - change;
+                latitude = next > low && next < high ? next : (low + high) / 2;
             }
 
             return (double.NaN, double.NaN);

@@ -34,6 +34,7 @@ internal static class Transverse
     public static Unproject Cassini(Projection map, Ellipsoid earth)
     {
         double origin = earth.MeridianArc(map.Latitude);
+        if (earth.Eccentricity == 0) return CassiniOnSphere(map.Latitude, earth.Radius * map.Scale);
         return (x, y) =>
         {
             double foot = earth.FromMeridianArc(origin + (y / map.Scale)), tan = Tan(foot), normal = earth.NormalRadius(foot);
@@ -44,4 +45,13 @@ internal static class Transverse
                 foot - (normal * tan / earth.MeridianRadius(foot) * d2 * (0.5 - ((1 + (3 * t)) * d2 / 24))));
         };
     }
+
+    /// <summary>On a sphere it needs no series, and so holds for the whole globe.</summary>
+    private static Unproject CassiniOnSphere(double origin, double radius) => (x, y) =>
+    {
+        double across = x / radius;
+        double along = origin + (y / radius);
+        if (Abs(across) > PI / 2 || Abs(along) > PI) return (double.NaN, double.NaN);
+        return (Atan2(Tan(across), Cos(along)), Asin(Sin(along) * Cos(across)));
+    };
 }

@@ -1,18 +1,25 @@
-#!/usr/bin/env python3
-"""Write systems.tsv, datums.tsv and shifts.tsv, beside this file, from PROJ's database.
+#!/usr/bin/env -S python3 -B
+"""Write the tables that are beside this file from PROJ's database.
 
 Needs PROJ and GDAL's Python bindings (Debian: python3-gdal). The first line of each table names its columns.
-Angles are in degrees and lengths in metres, whatever the registry's own units.
+Angles are in degrees and lengths in metres, whatever the registry's own units. Only the middle of a system and the
+reach of a choice are in the system's own x and y.
 """
 
+import itertools
 import json
 import math
 import re
 import sqlite3
+import tempfile
 from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
 from osgeo import gdal, osr
+from proj_operations import WORLD, Box, Coordinate, Proj
+from shift_table import CHOICE_COLUMNS, SHIFT_COLUMNS, Cells, ShiftTable
 
 METHODS = {
     "Transverse Mercator": "TransverseMercator",
@@ -55,12 +62,13 @@ PARAMETERS = {
     "azimuth": "^Azimuth|^Co-latitude",
     "skew": "^Angle from Rectified",
 }
-# Modern systems that lie within a metre or two of WGS 84. A shift to one stands in where there is none to WGS 84.
-NEAR_WGS84 = [4258, 4269, 4283, 7844, 4674, 4167, 4171, 4612, 4617, 4148, 4619, 4490, 4737, 4742]
-ARC_SECOND = math.radians(1 / 3600)
+# In metres.
+LARGEST_RADIUS = 6_400_000
+NEGLIGIBLE = 0.9
 
 gdal.PushErrorHandler("CPLQuietErrorHandler")
-db = sqlite3.connect(next(p for p in (Path(d, "proj.db") for d in osr.GetPROJSearchPaths()) if p.exists()))
+DATABASE = next(path for folder in osr.GetPROJSearchPaths() if (path := Path(folder, "proj.db")).exists())
+db = sqlite3.connect(DATABASE)
 db.row_factory = sqlite3.Row
 
 
@@ -113,42 +121,209 @@ def projection(system):
     return [method, *values.values()]
 
 
-def systems():
-    query = """select auth_name, code from crs_view where type in ('geographic 2D', 'geographic 3D', 'projected', 'compound')
-               and (auth_name = 'EPSG' or auth_name = 'ESRI' and cast(code as integer) > 32767) order by cast(code as integer)"""
-    for authority, code in db.execute(query).fetchall():
-        srs = osr.SpatialReference()
-        if srs.SetFromUserInput(f"{authority}:{code}"):
-            continue
-        area = srs.GetAreaOfUse()
-        srs.StripVertical()
-        system = json.loads(srs.ExportToPROJJSON())
-        globe = system.get("base_crs", system)
-        frame = globe.get("datum") or globe.get("datum_ensemble") or {}
-        query = "select code from geodetic_datum where auth_name = 'EPSG' and name in (?1, ?1 || ' ensemble') order by deprecated"
-        datum = next((DATUMS[row[0]] for row in db.execute(query, (frame.get("name"),))), None)
-        if datum is None or area is None or not (srs.IsProjected() or srs.IsGeographic()):
-            continue
-        try:
-            tail = projection(system) if srs.IsProjected() else []
-        except (KeyError, StopIteration):
-            continue
-        unit = srs.GetLinearUnits() if srs.IsProjected() else math.degrees(srs.GetAngularUnits())
-        meridian = frame.get("prime_meridian", {}).get("longitude", 0)
-        box = [math.floor(area.west_lon_degree), math.floor(area.south_lat_degree), math.ceil(area.east_lon_degree), math.ceil(area.north_lat_degree)]
-        yield [code, datum, (standard(meridian) if isinstance(meridian, dict) else meridian) or None, unit, *box, *tail]
+@dataclass
+class System:
+    code: int
+    datum: int
+    name: str  # As Esri's WKT has it.
+    globe_names: list[str]  # Those that Esri's WKT gives its datum and its geographic system.
+    definition: tuple[str | float | None, ...]
+    area: Box
+    choices: list[Cells]
+    middle: tuple[int, int] | None
+    is_deprecated: bool
+    is_compound: bool
+
+    @property
+    def meridian(self) -> float:
+        *_, meridian, _ = self.definition
+        return meridian or 0
+
+    @property
+    def is_degrees_from_greenwich(self) -> bool:
+        method, *_, meridian, unit = self.definition
+        return method is None and meridian is None and math.isclose(unit, 1)
 
 
-def datums():
-    names, owners = defaultdict(set), defaultdict(set)
-    for code, name in db.execute("select code, name from geodetic_datum where auth_name = 'EPSG' and not deprecated").fetchall():
-        spellings = [name, *aliases("geodetic_datum", code)]
-        query = "select code, name from geodetic_crs where auth_name = 'EPSG' and datum_code = ? and type = 'geographic 2D' and not deprecated"
+def esri_names(srs: osr.SpatialReference) -> list[str]:
+    """Of the system, then of its geographic system if it is projected, then of its datum."""
+    wkt = srs.ExportToWkt(["FORMAT=WKT1_ESRI"]) or ""
+    return [bare(name) for name in re.findall(r'\b(?:PROJCS|GEOGCS|DATUM)\["([^"]*)"', wkt)]
+
+
+def area_of(srs: osr.SpatialReference) -> Box:
+    """GDAL gives -1000 for the edges of an area that is not known."""
+    area = srs.GetAreaOfUse()
+    if area is None or area.south_lat_degree < -90:
+        return WORLD
+    return area.west_lon_degree, area.south_lat_degree, area.east_lon_degree, area.north_lat_degree
+
+
+def whole_degrees(area: Box) -> list[int]:
+    west, south, east, north = area
+    closes_on_itself = west > east and math.floor(west) <= math.ceil(east)
+    if closes_on_itself:
+        west, east = -180, 180
+    return [math.floor(west), math.floor(south), math.ceil(east), math.ceil(north)]
+
+
+def within(proj: Proj, code: str, area: Box, meridian: float, across: float, up: float) -> tuple[float, float]:
+    """A system's x and y at some shares of the width and the height of its area."""
+    west, south, east, north = area
+    width = (east - west) % 360 or 360
+    return proj.project(code, west + across * width - meridian, south + up * (north - south))
+
+
+def middle(proj: Proj, code: str, area: Box, meridian: float) -> tuple[int, int] | None:
+    """None for the few systems whose area of use is off their own map."""
+    x, y = within(proj, code, area, meridian, 0.5, 0.5)
+    return (round(x), round(y)) if math.isfinite(x + y) else None
+
+
+def load(code: str, replace_withdrawn: bool) -> osr.SpatialReference | None:
+    gdal.SetConfigOption("OSR_USE_NON_DEPRECATED", "YES" if replace_withdrawn else "NO")
+    srs = osr.SpatialReference()
+    return None if srs.SetFromUserInput(code) else srs
+
+
+def datum_code(srs: osr.SpatialReference, name: str | None) -> int | None:
+    """A withdrawn datum may have the name of a current one, so the name serves only where there is no code."""
+    if srs.GetAuthorityName("DATUM") == "EPSG":
+        return DATUMS.get(int(srs.GetAuthorityCode("DATUM")))
+    query = """select code from geodetic_datum
+               where auth_name = 'EPSG' and name in (?1, ?1 || ' ensemble') order by deprecated"""
+    return next((DATUMS[row[0]] for row in db.execute(query, (name,))), None)
+
+
+def describe(proj: Proj, shifts: ShiftTable, code: str, is_deprecated: bool) -> System | None:
+    """None for a system that is not supported."""
+    srs = load(code, replace_withdrawn=False)
+    if srs is None:
+        return None
+    area = area_of(srs)
+    is_compound = bool(srs.IsCompound())
+    srs.StripVertical()
+    system = json.loads(srs.ExportToPROJJSON())
+    globe = system.get("base_crs", system)
+    frame = globe.get("datum") or globe.get("datum_ensemble") or {}
+    datum = datum_code(srs, frame.get("name"))
+    if datum is None or not (srs.IsProjected() or srs.IsGeographic()):
+        return None
+    try:
+        parameters = projection(system) if srs.IsProjected() else [None] * (1 + len(PARAMETERS))
+    except (KeyError, StopIteration):
+        return None
+
+    unit = srs.GetLinearUnits() if srs.IsProjected() else math.degrees(srs.GetAngularUnits())
+    meridian = frame.get("prime_meridian", {}).get("longitude", 0)
+    meridian = standard(meridian) if isinstance(meridian, dict) else meridian
+    choices = shifts.choices(proj.operations(code), meridian, 0 if srs.IsProjected() else 6)
+    has_reach = srs.IsProjected() and any(len(choice) > 1 for choice in choices)
+    names = esri_names(srs)
+    return System(
+        code=int(code.partition(":")[2]),
+        datum=datum,
+        name=names[0] if names else "",
+        globe_names=names[-2:],
+        definition=(*parameters, meridian or None, unit),
+        area=area,
+        choices=choices,
+        middle=middle(proj, code, area, meridian) if has_reach else None,
+        is_deprecated=is_deprecated,
+        is_compound=is_compound,
+    )
+
+
+def systems(proj: Proj, shifts: ShiftTable) -> Iterator[System]:
+    query = """select auth_name, code, deprecated from crs_view
+               where type in ('geographic 2D', 'geographic 3D', 'projected', 'compound')
+               and (auth_name = 'EPSG' or auth_name = 'ESRI' and cast(code as integer) > 32767)
+               order by cast(code as integer)"""
+    for authority, code, deprecated in db.execute(query).fetchall():
+        if system := describe(proj, shifts, f"{authority}:{code}", bool(deprecated)):
+            yield system
+
+
+def metres_apart(one: Coordinate, other: Coordinate) -> float:
+    longitude, other_longitude, latitude, other_latitude = map(math.radians, (one.x, other.x, one.y, other.y))
+    across = math.cos(latitude) * math.cos(other_latitude) * math.sin((longitude - other_longitude) / 2) ** 2
+    return 2 * LARGEST_RADIUS * math.asin(min(1, math.sqrt(math.sin((latitude - other_latitude) / 2) ** 2 + across)))
+
+
+def replacements(proj: Proj, listed: list[System]) -> Iterator[list[float | None]]:
+    """GDAL reads a withdrawn code as its replacement, and PROJ does not. The doubt is how far apart they then land."""
+    by_code = {system.code: system for system in listed}
+    query = """select code from crs_view where auth_name = 'EPSG' and deprecated order by cast(code as integer)"""
+    for (code,) in db.execute(query).fetchall():
+        srs = load(f"EPSG:{code}", replace_withdrawn=True)
+        new = by_code.get(int(srs.GetAuthorityCode(None) or 0)) if srs else None
+        if new is None or new.code == int(code):
+            continue
+        shares = itertools.product([step / 8 for step in range(9)], repeat=2)
+        positions = [within(proj, f"EPSG:{new.code}", new.area, new.meridian, *share) for share in shares]
+        pairs = zip(proj.to_wgs84(f"EPSG:{code}", positions), proj.to_wgs84(f"EPSG:{new.code}", positions))
+        doubt = max((metres_apart(*pair) for pair in pairs if math.isfinite(pair[0].x + pair[1].x)), default=0)
+        yield [int(code), new.code, math.ceil(doubt) if doubt > NEGLIGIBLE else None]
+
+
+def system_rows(listed: list[System]) -> Iterator[list[str | float | None]]:
+    """A row has a name only where that is needed to tell it from a twin which is shifted in another way."""
+
+    def essence(system: System) -> tuple[object, ...]:
+        method, longitude, *_ = system.definition
+        return system.datum, method, round(longitude or 0, 6)
+
+    ways = defaultdict(set)
+    for system in listed:
+        ways[essence(system)].add(tuple(choice[0] for choice in system.choices))
+    bearers: dict[tuple[object, ...], int] = {}
+    for system in sorted(listed, key=lambda system: (system.is_compound, system.is_deprecated)):
+        bearers.setdefault((*essence(system), system.name), system.code)
+    for system in listed:
+        is_bearer = bearers[*essence(system), system.name] == system.code
+        name = system.name if is_bearer and len(ways[essence(system)]) > 1 else None
+        place = [*whole_degrees(system.area), *(system.middle or (None, None))]
+        yield [system.code, system.datum, *system.definition, *place, name]
+
+
+def datum_names(listed: list[System]) -> dict[int, list[str]]:
+    """Each name goes to the datum that claims it best: as its own, then as Esri writes it, then as an alias."""
+    claims: list[dict[str, set[int]]] = [defaultdict(set) for _ in range(5)]
+    own, written, alias, deprecated_own, deprecated_written = claims
+    retired = set()
+    query = "select code, name, deprecated from geodetic_datum where auth_name = 'EPSG'"
+    for code, name, deprecated in db.execute(query).fetchall():
+        (deprecated_own if deprecated else own)[bare(name)].add(DATUMS[code])
+        if deprecated:
+            retired.add(code)
+            continue
+        spellings = aliases("geodetic_datum", code)
+        query = """select code, name from geodetic_crs
+                   where auth_name = 'EPSG' and datum_code = ? and type = 'geographic 2D' and not deprecated"""
         for system, system_name in db.execute(query, (code,)).fetchall():
             spellings += [system_name, *aliases("geodetic_crs", system)]
-        for spelling in map(bare, spellings):
-            names[DATUMS[code]].add(spelling)
-            owners[spelling].add(DATUMS[code])
+        for spelling in spellings:
+            alias[bare(spelling)].add(DATUMS[code])
+    for system in listed:
+        for name in system.globe_names:
+            is_current = system.datum not in retired and not system.is_deprecated
+            (written if is_current else deprecated_written)[name].add(system.datum)
+
+    names = defaultdict(list)
+    for name in sorted({name for claim in claims for name in claim if name}):
+        owners = next(claim[name] for claim in claims if name in claim)
+        if len(owners) == 1:
+            names[min(owners)].append(name)
+    return names
+
+
+def datums(listed: list[System]) -> Iterator[list[str | float | None]]:
+    """A datum's system is the one whose shifts serve any WKT on that datum which is not itself a listed system."""
+    names = datum_names(listed)
+    globes: dict[int, int] = {}
+    for system in sorted(listed, key=lambda system: system.is_deprecated):
+        if system.is_degrees_from_greenwich:
+            globes.setdefault(system.datum, system.code)
 
     query = """select d.code, semi_major_axis, conv_factor, inv_flattening, semi_minor_axis from geodetic_datum d
                join ellipsoid e on e.auth_name = ellipsoid_auth_name and e.code = ellipsoid_code
@@ -156,46 +331,22 @@ def datums():
     for code, major, unit, flattening, minor in db.execute(query).fetchall():
         if DATUMS[code] == code:
             inverse = flattening if minor is None else 0 if minor == major else major / (major - minor)
-            yield [code, major * unit, inverse, *sorted(name for name in names[code] if name and len(owners[name]) == 1)]
+            yield [code, major * unit, inverse, globes.get(code), *names[code]]
 
 
-def helmert(row):
-    """Seven parameters by the position vector convention: metres, arc seconds and parts per million."""
-
-    def scaled(names, unit):
-        factor = db.execute("select conv_factor from unit_of_measure where auth_name = 'EPSG' and code = ?", (row[unit + "_uom_code"],)).fetchone()
-        return [(row[name] or 0) * (factor[0] if factor else 0) for name in names.split()]
-
-    sign = -1 if row["method_code"] in (9607, 9636) else 1
-    rx, ry, rz = (sign * angle for angle in scaled("rx ry rz", "rotation"))
-    (scale,), (px, py, pz) = scaled("scale_difference", "scale_difference"), scaled("px py pz", "pivot")
-    turned = [px - rz * py + ry * pz, rz * px + py - rx * pz, rx * py - ry * px + pz]
-    moves = [move + pivot - (1 + scale) * turn for move, pivot, turn in zip(scaled("tx ty tz", "translation"), (px, py, pz), turned)]
-    return [round(value, 6) for value in [*moves, rx / ARC_SECOND, ry / ARC_SECOND, rz / ARC_SECOND, scale * 1e6]]
-
-
-def shifts():
-    query = """select h.*, datum_code, west_lon, south_lat, east_lon, north_lat from helmert_transformation h
-               join geodetic_crs g on g.auth_name = source_crs_auth_name and g.code = source_crs_code
-               join usage u on object_table_name = 'helmert_transformation' and object_auth_name = h.auth_name and object_code = h.code
-               join extent e on e.auth_name = extent_auth_name and e.code = extent_code
-               where h.auth_name = 'EPSG' and not h.deprecated and method_code in (9603, 9606, 9607, 9636) and not exists
-                 (select 1 from supersession where superseded_auth_name = 'EPSG' and superseded_code = h.code
-                  and same_source_target_crs and replacement_table_name = 'helmert_transformation')"""
-    found = defaultdict(lambda: ([], []))
-    for row in db.execute(query).fetchall():
-        if row["target_crs_code"] in [4326, *NEAR_WGS84]:
-            found[DATUMS[row["datum_code"]]][row["target_crs_code"] != 4326].append(row)
-
-    def preference(row):
-        size = ((row["east_lon"] - row["west_lon"]) % 360 or 360) * (row["north_lat"] - row["south_lat"])
-        return 999 if row["accuracy"] is None else row["accuracy"], any(helmert(row)), -size, -row["code"]
-
-    for datum, (direct, indirect) in sorted(found.items()):
-        for row in sorted(direct or indirect, key=preference) if datum != 6326 else []:
-            yield [datum, row["code"], row["west_lon"], row["south_lat"], row["east_lon"], row["north_lat"], *helmert(row)]
+def main() -> None:
+    shifts = ShiftTable()
+    with tempfile.TemporaryDirectory() as without_grids:
+        Path(without_grids, "proj.db").symlink_to(DATABASE)
+        proj = Proj(Path(without_grids))
+        listed = list(systems(proj, shifts))
+        write("replacements.tsv", "code replacement doubt", replacements(proj, listed))
+    columns = f"code datum method {' '.join(PARAMETERS)} meridian unit west south east north middle_x middle_y name"
+    write("systems.tsv", columns, system_rows(listed))
+    write("datums.tsv", "code radius inverse_flattening system names", datums(listed))
+    write("shifts.tsv", SHIFT_COLUMNS, shifts.rows())
+    write("choices.tsv", CHOICE_COLUMNS, ([system.code, *choice] for system in listed for choice in system.choices))
 
 
-write("systems.tsv", "code datum meridian unit west south east north method " + " ".join(PARAMETERS), systems())
-write("datums.tsv", "code radius inverse_flattening names", datums())
-write("shifts.tsv", "datum operation west south east north x y z rx ry rz scale", shifts())
+if __name__ == "__main__":
+    main()
