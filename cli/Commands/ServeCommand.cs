@@ -38,8 +38,6 @@ internal static class ServeCommand
 
     private static string[] Checked(string[] files)
     {
-        if (files.FirstOrDefault(file => file.StartsWith('-') && !File.Exists(file)) is { } flag)
-            throw new UsageException($"There is no flag {flag}.");
         Array.ForEach(files, MapFile.Require);
         if (files.GroupBy(file => MapId.FromFileName(Path.GetFileName(file))).FirstOrDefault(same => same.Count() > 1) is { } clash)
             throw new UsageException($"{string.Join(" and ", clash)} would be the same map, '{clash.Key}'. Rename one, or zip them together as layers.");

@@ -78,7 +78,7 @@ internal sealed class MapBuilder(ReadOptions options, CancellationToken cancel)
     /// <summary>Warns of what a builder had to guess or leave out.</summary>
     public void Note(BatchBuilder builder)
     {
-        if (builder.SawHeights && options.KeepCoordinates) Warn("Measures (M) are not kept.");
+        if (builder.DroppedMeasures && options.KeepCoordinates) Warn("Measures (M) are not kept.");
         if (builder.Repair.FirstGuess is { } guess) WarnOfGuess(guess);
     }
 

@@ -33,7 +33,7 @@ internal sealed class BatchBuilder(ReadOptions options)
     public bool KeepsHeights { get; } = options.KeepCoordinates && !options.SkipAttributes;
 
     /// <summary>Whether a position had a measure, or some other number after its height, which is not kept.</summary>
-    public bool SawHeights { get; private set; }
+    public bool DroppedMeasures { get; private set; }
 
     /// <summary>The coordinate systems that features or geometries declared for themselves.</summary>
     public List<string> Systems { get; } = [];
@@ -64,7 +64,7 @@ internal sealed class BatchBuilder(ReadOptions options)
     }
 
     /// <summary>Notes a measure that is passed over. One that is not finite is none.</summary>
-    public void DropMeasure(double measure) => SawHeights |= double.IsFinite(measure);
+    public void DropMeasure(double measure) => DroppedMeasures |= double.IsFinite(measure);
 
     /// <summary>Forgets the positions and parts of the feature that is being read. Its attributes stay.</summary>
     public void DropGeometry()

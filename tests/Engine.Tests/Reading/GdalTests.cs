@@ -76,10 +76,10 @@ public sealed class GdalTests
     [InlineData(3031, 166.7, -77.8)]
     public void Each_system_gives_the_same_place_within_five_metres(int code, double longitude, double latitude)
     {
-        Position[] line = [new(longitude, latitude), new(longitude + 0.05, latitude), new(longitude, latitude + 0.05)];
-        string text = string.Join(',', line.Select(at => string.Create(CultureInfo.InvariantCulture, $"[{at.X},{at.Y}]")));
+        Position[] places = [new(longitude, latitude), new(longitude + 0.05, latitude), new(longitude, latitude + 0.05)];
+        string text = string.Join(',', places.Select(at => string.Create(CultureInfo.InvariantCulture, $"[{at.X},{at.Y}]")));
         using var folder = new Folder();
-        string source = folder.Write("source.geojson", Utf8($$"""{"type":"LineString","coordinates":[{{text}}]}"""));
+        string source = folder.Write("source.geojson", Utf8($$"""{"type":"MultiPoint","coordinates":[{{text}}]}"""));
         string[] files = [folder["a.geojson"], folder["a.shp"], folder["a.gpkg"], folder["a.fgb"]];
         foreach (string file in files) Run("ogr2ogr", file, source, "-t_srs", $"EPSG:{code}");
 
@@ -88,7 +88,7 @@ public sealed class GdalTests
         Assert.InRange(dialects.Length, 3, 10);
         foreach (SourceMap map in files.Select(file => MapReader.ReadFile(file, "map", new())).Concat(dialects.Select(wkt => MapReader.ReadFile(files[1], "map", new() { Crs = wkt[(wkt.LastIndexOf(' ', wkt.IndexOf('[')) + 1)..] }))))
         {
-            Assert.Equal(line, map.Positions(), (a, b) => Metres(a, b) < 5);
+            Assert.Equal(places, map.Positions(), (a, b) => Metres(a, b) < 5);
             Assert.Empty(map.Warnings);
         }
     }

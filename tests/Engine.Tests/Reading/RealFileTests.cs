@@ -51,8 +51,13 @@ public sealed class RealFileTests
 
             const double MercatorEdge = 85.051129;
             Position[] all = map.Positions();
+
+            // The Aleutians take the United States across the antimeridian.
+            bool crosses = name == "us_10m.topojson";
+            double west = all.Where(at => !crosses || at.X > 0).Min(at => at.X);
+            double east = all.Where(at => !crosses || at.X < 0).Max(at => at.X);
             Assert.Equal(
-                [all.Min(at => at.X), Math.Max(-MercatorEdge, all.Min(at => at.Y)), all.Max(at => at.X), all.Max(at => at.Y)],
+                [west, Math.Max(-MercatorEdge, all.Min(at => at.Y)), east, all.Max(at => at.Y)],
                 [manifest.Bounds.West, manifest.Bounds.South, manifest.Bounds.East, manifest.Bounds.North],
                 (a, b) => Math.Abs(a - b) < 1e-4);
         }
