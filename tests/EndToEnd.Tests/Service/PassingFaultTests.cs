@@ -32,16 +32,18 @@ public sealed class PassingFaultTests(Emulator storage) : ProxiedTests(storage)
         string id = $"{step}-{(int)fault}";
         await Storage.DropAsync(id, Older.Bytes);
 
-        // Two of every three fail, so that both the look at the file's head and the reading of it meet the fault.
+        // The SDK resumes a download five times before it throws. The faults come in runs, so that both the look at
+        // the file's head and the reading of it meet them.
+        int period = fault == Fault.CutReply ? 8 : 3;
         int calls = 0;
         Proxy.Intercept = call =>
         {
-            bool isSpoilt = Steps[step](call) && Interlocked.Increment(ref calls) % 3 != 0;
+            bool isSpoilt = Steps[step](call) && Interlocked.Increment(ref calls) % period != 0;
             return Task.FromResult(isSpoilt ? fault : Fault.None);
         };
         await Proxied.TriggerAsync(id);
 
-        Assert.InRange(calls, 3, int.MaxValue);
+        Assert.InRange(calls, period, int.MaxValue);
         await Direct.AssertServesAsync($"maps/{id}", Older);
     }
 
