@@ -1,6 +1,7 @@
 using TopoTiles.Engine;
-using TopoTiles.Engine.Reading;
-using TopoTiles.Engine.Reading.Features;
+using TopoTiles.Engine.Formats;
+using TopoTiles.Engine.Formats.Features;
+using TopoTiles.Engine.Maps;
 
 namespace TopoTiles.Cli;
 

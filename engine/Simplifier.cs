@@ -1,6 +1,6 @@
 using NetTopologySuite.Geometries;
-using TopoTiles.Engine.Reading;
-using TopoTiles.Engine.Simplifying;
+using TopoTiles.Engine.Building.Simplifying;
+using TopoTiles.Engine.Maps;
 
 namespace TopoTiles.Engine;
 
@@ -19,7 +19,7 @@ public static class Simplifier
     {
         (SourceMap map, SimplifyOptions settings) = Prepare(geometries, options ?? new SimplifierOptions());
         var arcs = new ExactArcs(map, settings, cancellationToken);
-        bool[] kept = VertexSelection.For(arcs, target).Kept;
+        bool[] kept = VertexSelection.For(arcs, target.Rule).Kept;
         return [.. arcs.Parts(map.Layers[0]).Zip(geometries, (parts, geometry) =>
         {
             int next = 0;

@@ -1,3 +1,5 @@
+using TopoTiles.Engine.Building.Simplifying;
+
 namespace TopoTiles.Engine;
 
 /// <summary>Where simplification stops. Topology may stop it sooner. The default is <see cref="Max"/>.</summary>
@@ -6,11 +8,13 @@ public readonly record struct SimplifyTarget
     /// <summary>As far as topology allows.</summary>
     public static SimplifyTarget Max => default;
 
-    internal double? Threshold { get; private init; }
+    internal StopRule Rule => new(Threshold, Kept, IsPerLine);
 
-    internal double? Kept { get; private init; }
+    private double? Threshold { get; init; }
 
-    internal bool IsPerLine { get; private init; }
+    private double? Kept { get; init; }
+
+    private bool IsPerLine { get; init; }
 
     /// <summary>Removes the vertices whose tag is at most <paramref name="area"/>. With Douglas-Peucker, that is a squared offset.</summary>
     public static SimplifyTarget Area(double area) =>

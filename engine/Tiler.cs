@@ -1,10 +1,13 @@
-using TopoTiles.Engine.Chunking;
-using TopoTiles.Engine.Merging;
+using TopoTiles.Engine.Budgeting;
+using TopoTiles.Engine.Building.Merging;
+using TopoTiles.Engine.Building.Packing;
+using TopoTiles.Engine.Building.Projecting;
+using TopoTiles.Engine.Building.Ranking;
+using TopoTiles.Engine.Building.Topology;
+using TopoTiles.Engine.Chunks;
+using TopoTiles.Engine.Maps;
 using TopoTiles.Engine.Plane;
-using TopoTiles.Engine.Projecting;
-using TopoTiles.Engine.Ranking;
-using TopoTiles.Engine.Reading;
-using TopoTiles.Engine.Topology;
+using TopoTiles.Engine.Plane.Graphs;
 
 namespace TopoTiles.Engine;
 
@@ -81,7 +84,7 @@ internal sealed class Tiler(TilingOptions options, Action<BuildStage>? entering 
 
         entering?.Invoke(BuildStage.Noding);
         LayerRole[] roles = Flattener.Roles(source, options.Control, options.Static);
-        FlatMap flat = Flattener.OnGrid(source, roles, workers);
+        FlatMap flat = GridProjector.OnGrid(source, roles, workers);
         return (MapSummary.Of(source, roles, flat), flat);
     }
 

@@ -1,7 +1,8 @@
 using System.CommandLine;
 using TopoTiles.Engine;
-using TopoTiles.Engine.Chunking;
+using TopoTiles.Engine.Chunks;
 using TopoTiles.Engine.Exporting;
+using TopoTiles.Engine.Maps;
 
 namespace TopoTiles.Cli.Commands;
 

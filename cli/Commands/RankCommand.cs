@@ -1,8 +1,8 @@
 using System.CommandLine;
 using TopoTiles.Cli.Simplifying;
-using TopoTiles.Engine.Reading;
-using TopoTiles.Engine.Simplifying;
-using TopoTiles.Engine.Writing;
+using TopoTiles.Engine.Building.Simplifying;
+using TopoTiles.Engine.Formats;
+using TopoTiles.Engine.Maps;
 
 namespace TopoTiles.Cli.Commands;
 

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.Net;
 using TopoTiles.Cli.Hosting;
-using TopoTiles.Engine;
+using TopoTiles.Engine.Maps;
 
 namespace TopoTiles.Cli.Commands;
 

@@ -2,9 +2,9 @@ using System.CommandLine;
 using System.Globalization;
 using TopoTiles.Cli.Simplifying;
 using TopoTiles.Engine;
-using TopoTiles.Engine.Reading;
-using TopoTiles.Engine.Simplifying;
-using TopoTiles.Engine.Writing;
+using TopoTiles.Engine.Building.Simplifying;
+using TopoTiles.Engine.Formats;
+using TopoTiles.Engine.Maps;
 
 namespace TopoTiles.Cli.Commands;
 
@@ -34,7 +34,7 @@ internal static class SimplifyCommand
             double? smallestFace = call.GetValue(mergeBelow) is { } text ? Area(text, mergeBelow.Name) : null;
             FileJob job = flags.Job(call);
             OutputFormat format = MapWriter.FormatOf(job.Output) ?? throw new UsageException("The output's name must end in .geojson, .topojson or .txt.");
-            Run(job with { Options = job.Options with { Target = target, MergeBelow = smallestFace } }, format, cancel);
+            Run(job with { Options = job.Options with { Target = target.Rule, MergeBelow = smallestFace } }, format, cancel);
         }, cancel));
         return command;
     }

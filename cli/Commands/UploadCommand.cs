@@ -1,6 +1,6 @@
 using System.CommandLine;
 using TopoTiles.Cli.Uploading;
-using TopoTiles.Engine;
+using TopoTiles.Engine.Maps;
 
 namespace TopoTiles.Cli.Commands;
 

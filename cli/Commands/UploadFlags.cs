@@ -1,5 +1,6 @@
 using System.CommandLine;
 using TopoTiles.Engine;
+using TopoTiles.Engine.Maps;
 using TopoTiles.Service.Storage;
 
 namespace TopoTiles.Cli.Commands;

@@ -2,7 +2,7 @@ using Azure;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
-using TopoTiles.Engine;
+using TopoTiles.Engine.Maps;
 using TopoTiles.Service;
 using TopoTiles.Service.Serving;
 using TopoTiles.Service.Storage;

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using TopoTiles.Engine;
-using TopoTiles.Engine.Reading;
+using TopoTiles.Engine.Maps;
 
 namespace TopoTiles.Cli.Simplifying;
 

@@ -1,7 +1,7 @@
-using TopoTiles.Engine.Reading;
-using TopoTiles.Engine.Reading.Systems;
-using TopoTiles.Engine.Simplifying;
-using TopoTiles.Engine.Writing;
+using TopoTiles.Engine.Building.Simplifying;
+using TopoTiles.Engine.Formats;
+using TopoTiles.Engine.Formats.Placing;
+using TopoTiles.Engine.Maps;
 
 namespace TopoTiles.Cli.Simplifying;
 

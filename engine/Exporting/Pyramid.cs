@@ -1,9 +1,8 @@
-using TopoTiles.Engine.Tiles;
+using TopoTiles.Engine.Formats.TileArchives;
+using TopoTiles.Engine.Plane;
+using TopoTiles.Engine.Serving.Tiles;
 
 namespace TopoTiles.Engine.Exporting;
-
-/// <summary>A tile that holds something, as a writer stores it.</summary>
-internal readonly record struct ExportedTile(TileNumber Number, byte[] Bytes);
 
 /// <summary>Cuts every tile of a map on all cores, and yields them by zoom and then along the Hilbert curve.</summary>
 internal sealed class Pyramid(TileSource source, int maxZoom, bool gzip, Action<double>? progress, CancellationToken cancel)
@@ -81,7 +80,7 @@ internal sealed class Pyramid(TileSource source, int maxZoom, bool gzip, Action<
         {
             byte[] plain = source.Cut(batch[i].ToTile());
             bool isRepeat = plain.Length > 0 && plain.AsSpan().SequenceEqual(previous);
-            if (!isRepeat) stored = gzip && plain.Length > 0 ? TileCutter.Gzip(plain) : plain;
+            if (!isRepeat) stored = gzip && plain.Length > 0 ? Compression.Gzip(plain) : plain;
             previous = plain;
 
             // An empty tile can lie above features that are too small for it.

@@ -1,5 +1,6 @@
-using TopoTiles.Engine.Chunking;
-using TopoTiles.Engine.Tiles;
+using TopoTiles.Engine.Chunks;
+using TopoTiles.Engine.Formats.TileArchives;
+using TopoTiles.Engine.Serving.Tiles;
 
 namespace TopoTiles.Engine.Exporting;
 
@@ -53,7 +54,8 @@ internal sealed class TileExport : IDisposable
         // A pyramid has a tile, or it throws. A small map's first is at a zoom above 0.
         using IEnumerator<ExportedTile> tiles = pyramid.Tiles().GetEnumerator();
         tiles.MoveNext();
-        var metadata = new ExportMetadata(name, map.Manifest, minZoom: tiles.Current.Number.Zoom);
+        Manifest manifest = map.Manifest;
+        var metadata = new ExportMetadata(name, manifest.Framing, manifest.Layers, manifest.Attribution, minZoom: tiles.Current.Number.Zoom, manifest.MaxZoom);
 
         string draft = Path.Combine(staging.FullName, "new");
         write(draft, metadata, FromCurrent(tiles));

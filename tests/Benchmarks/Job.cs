@@ -5,8 +5,9 @@ using NetTopologySuite.Coverage;
 using NetTopologySuite.Geometries;
 using TopoTiles.Benchmarks.Maps;
 using TopoTiles.Engine;
-using TopoTiles.Engine.Chunking;
-using TopoTiles.Engine.Reading;
+using TopoTiles.Engine.Chunks;
+using TopoTiles.Engine.Formats;
+using TopoTiles.Engine.Maps;
 
 namespace TopoTiles.Benchmarks;
 

@@ -1,11 +1,13 @@
 using NetTopologySuite.Geometries;
-using TopoTiles.Engine.Chunking;
-using TopoTiles.Engine.Merging;
-using TopoTiles.Engine.Ranking;
-using TopoTiles.Engine.Reading;
-using TopoTiles.Engine.Simplifying;
+using TopoTiles.Engine.Building.Merging;
+using TopoTiles.Engine.Building.Packing;
+using TopoTiles.Engine.Building.Ranking;
+using TopoTiles.Engine.Building.Simplifying;
+using TopoTiles.Engine.Chunks;
+using TopoTiles.Engine.Maps;
+using TopoTiles.Engine.Plane;
+using TopoTiles.Engine.Serving.Tiles;
 using TopoTiles.Engine.Tests.Oracles;
-using TopoTiles.Engine.Tiles;
 using Position = TopoTiles.Engine.Plane.Position;
 
 namespace TopoTiles.Engine.Tests;
@@ -106,7 +108,7 @@ public class GuaranteeTests
         }
     }
 
-    private static SourceMap Place(List<Geometry> geometries, double cell) => Maps.Of(Maps.Layer("map", geometries, Maps.OnGrid(Origin, Origin, cell)));
+    private static SourceMap Place(List<Geometry> geometries, double cell) => TestMaps.Of(TestMaps.Layer("map", geometries, TestMaps.OnGrid(Origin, Origin, cell)));
 
     /// <summary>Ranks a map with merging, and for every other seed with thinning, and judges it at each distinct tag, unrounded.</summary>
     private static string? FirstFault(int seed, Func<RankingTask, double[]> rank)

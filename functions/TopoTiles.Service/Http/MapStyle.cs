@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
-using TopoTiles.Engine.Chunking;
+using TopoTiles.Engine.Chunks;
+using TopoTiles.Engine.Maps;
 
 namespace TopoTiles.Service.Http;
 
@@ -14,7 +15,7 @@ internal static class MapStyle
     {
         JsonObject source = TileJson.SourceOf(manifest, tiles);
         source.Insert(0, "type", "vector");
-        var (_, longitude, latitude, zoom) = Framing.Of(manifest);
+        var (_, longitude, latitude, zoom) = manifest.Framing;
         return new JsonObject
         {
             ["version"] = 8,

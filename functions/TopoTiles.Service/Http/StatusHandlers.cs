@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Http;
-using TopoTiles.Engine;
-using TopoTiles.Engine.Chunking;
+using TopoTiles.Engine.Chunks;
+using TopoTiles.Engine.Maps;
 using TopoTiles.Service.Serving;
 using TopoTiles.Service.Storage;
 

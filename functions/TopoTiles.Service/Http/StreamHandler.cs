@@ -1,8 +1,9 @@
 using System.IO.Compression;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Net.Http.Headers;
-using TopoTiles.Engine.Chunking;
-using TopoTiles.Engine.Streaming;
+using TopoTiles.Engine.Chunks;
+using TopoTiles.Engine.Maps;
+using TopoTiles.Engine.Serving.Streaming;
 using TopoTiles.Service.Serving;
 
 namespace TopoTiles.Service.Http;
@@ -58,7 +59,7 @@ internal sealed class StreamHandler(MapFinder finder, VersionReader versions, Se
     /// <summary>About how many vertices a stream will come to hold, from the number of chunks that it will read.</summary>
     private static long MostVertices(Manifest manifest, double? from, double? to)
     {
-        long held = (to ?? from) is { } pixels ? (long)manifest.PlanAt(default, TagCode.OfTolerance(pixels, 0)).Keys.Count * Chunker.DefaultCapacity : 0;
+        long held = (to ?? from) is { } pixels ? (long)manifest.PlanAt(default, TagCode.OfTolerance(pixels, 0)).Keys.Count * TilingOptions.DefaultChunkCapacity : 0;
         return Math.Min(held + (to is null ? MapStream.DefaultVertices : 0), Math.Min(manifest.Counts.Vertices, MapStream.MostVertices));
     }
 

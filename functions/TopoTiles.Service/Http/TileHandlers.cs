@@ -1,7 +1,8 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Http;
-using TopoTiles.Engine.Chunking;
+using TopoTiles.Engine.Chunks;
+using TopoTiles.Engine.Plane;
 using TopoTiles.Service.Serving;
 
 namespace TopoTiles.Service.Http;

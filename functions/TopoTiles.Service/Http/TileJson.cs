@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
-using TopoTiles.Engine.Chunking;
+using TopoTiles.Engine.Chunks;
+using TopoTiles.Engine.Maps;
 
 namespace TopoTiles.Service.Http;
 
@@ -11,7 +12,7 @@ internal static class TileJson
         JsonObject document = SourceOf(manifest, tiles);
         document.Insert(0, "tilejson", "3.0.0");
         document.Insert(1, "name", id);
-        var (_, longitude, latitude, zoom) = Framing.Of(manifest);
+        var (_, longitude, latitude, zoom) = manifest.Framing;
         document["center"] = new JsonArray(longitude, latitude, zoom);
         document["vector_layers"] = new JsonArray([.. manifest.Layers.Select(layer => new JsonObject
         {
@@ -32,7 +33,7 @@ internal static class TileJson
             ["scheme"] = "xyz",
             ["minzoom"] = 0,
             ["maxzoom"] = manifest.MaxZoom,
-            ["bounds"] = ArrayOf(Framing.Of(manifest).TileBounds),
+            ["bounds"] = ArrayOf(manifest.Framing.TileBounds),
         };
         if (manifest.Attribution is { } attribution)
             source["attribution"] = attribution;
@@ -40,7 +41,7 @@ internal static class TileJson
     }
 
     /// <summary>For a map's status. Unlike TileJSON's, they may cross the antimeridian.</summary>
-    public static JsonArray BoundsOf(Manifest manifest) => ArrayOf(Framing.Of(manifest).Bounds);
+    public static JsonArray BoundsOf(Manifest manifest) => ArrayOf(manifest.Framing.Bounds);
 
     private static JsonArray ArrayOf(Bounds bounds) => [bounds.West, bounds.South, bounds.East, bounds.North];
 }

@@ -2,7 +2,7 @@ using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.WebUtilities;
-using TopoTiles.Engine;
+using TopoTiles.Engine.Maps;
 using TopoTiles.Service.Ingestion;
 using TopoTiles.Service.Serving;
 using TopoTiles.Service.Storage;

@@ -3,8 +3,9 @@ using System.Diagnostics;
 using System.Runtime.ExceptionServices;
 using Microsoft.Extensions.Logging;
 using TopoTiles.Engine;
-using TopoTiles.Engine.Chunking;
-using TopoTiles.Engine.Reading;
+using TopoTiles.Engine.Chunks;
+using TopoTiles.Engine.Formats;
+using TopoTiles.Engine.Maps;
 using TopoTiles.Service.Storage;
 using TopoTiles.Service.Telemetry;
 

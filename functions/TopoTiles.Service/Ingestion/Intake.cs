@@ -1,4 +1,4 @@
-using TopoTiles.Engine;
+using TopoTiles.Engine.Maps;
 using TopoTiles.Service.Storage;
 
 namespace TopoTiles.Service.Ingestion;

@@ -1,6 +1,6 @@
 using System.Text.Json;
 using Microsoft.Extensions.Logging;
-using TopoTiles.Engine;
+using TopoTiles.Engine.Maps;
 using TopoTiles.Service.Storage;
 using TopoTiles.Service.Telemetry;
 

@@ -1,5 +1,5 @@
 using Microsoft.Extensions.Logging;
-using TopoTiles.Engine;
+using TopoTiles.Engine.Maps;
 using TopoTiles.Service.Storage;
 using TopoTiles.Service.Telemetry;
 

@@ -1,5 +1,5 @@
 using System.IO.Hashing;
-using TopoTiles.Engine.Tiles;
+using TopoTiles.Engine.Plane;
 
 namespace TopoTiles.Service.Serving;
 
@@ -10,7 +10,7 @@ internal sealed class Content
     {
         string hash = Convert.ToHexStringLower(XxHash128.Hash(plain));
         Plain = (plain, $"\"{hash}\"");
-        Gzipped = (plain.Length == 0 ? [] : TileCutter.Gzip(plain), $"\"{hash}-gzip\"");
+        Gzipped = (plain.Length == 0 ? [] : Compression.Gzip(plain), $"\"{hash}-gzip\"");
     }
 
     public (byte[] Bytes, string ETag) Plain { get; }

@@ -1,6 +1,7 @@
 using System.Diagnostics;
-using TopoTiles.Engine.Chunking;
-using TopoTiles.Engine.Tiles;
+using TopoTiles.Engine.Chunks;
+using TopoTiles.Engine.Plane;
+using TopoTiles.Engine.Serving.Tiles;
 using TopoTiles.Service.Storage;
 using TopoTiles.Service.Telemetry;
 

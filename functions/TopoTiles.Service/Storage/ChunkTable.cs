@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Security.Cryptography;
 using Azure.Data.Tables;
-using TopoTiles.Engine.Chunking;
+using TopoTiles.Engine.Chunks;
 
 namespace TopoTiles.Service.Storage;
 

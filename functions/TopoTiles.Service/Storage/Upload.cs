@@ -1,6 +1,6 @@
 using System.Security.Cryptography;
 using System.Text;
-using TopoTiles.Engine;
+using TopoTiles.Engine.Maps;
 
 namespace TopoTiles.Service.Storage;
 

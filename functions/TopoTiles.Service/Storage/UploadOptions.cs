@@ -1,6 +1,7 @@
 using System.Buffers.Text;
 using System.Text;
 using TopoTiles.Engine;
+using TopoTiles.Engine.Maps;
 
 namespace TopoTiles.Service.Storage;
 

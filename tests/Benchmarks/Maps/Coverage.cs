@@ -1,7 +1,6 @@
 using System.Text.Json;
+using TopoTiles.Engine.Maps;
 using TopoTiles.Engine.Plane;
-using TopoTiles.Engine.Reading;
-using TopoTiles.Engine.Reading.Features;
 
 namespace TopoTiles.Benchmarks.Maps;
 

@@ -1,5 +1,5 @@
 using NetTopologySuite.Geometries;
-using TopoTiles.Engine.Reading;
+using TopoTiles.Engine.Maps;
 
 namespace TopoTiles.Benchmarks.Maps;
 

@@ -1,5 +1,5 @@
+using TopoTiles.Engine.Maps;
 using TopoTiles.Engine.Plane;
-using TopoTiles.Engine.Reading;
 
 namespace TopoTiles.Benchmarks.Maps;
 

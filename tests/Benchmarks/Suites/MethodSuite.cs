@@ -5,8 +5,8 @@ using NetTopologySuite.Operation.Overlay;
 using NetTopologySuite.Operation.OverlayNG;
 using TopoTiles.Benchmarks.Maps;
 using TopoTiles.Engine;
-using TopoTiles.Engine.Reading;
-using TopoTiles.Engine.Simplifying;
+using TopoTiles.Engine.Building.Simplifying;
+using TopoTiles.Engine.Maps;
 
 namespace TopoTiles.Benchmarks.Suites;
 
@@ -31,7 +31,7 @@ internal static class MethodSuite
         Bench.Heading("method", "positions kept", "time", "area misplaced");
         foreach (SimplificationMethod method in Enum.GetValues<SimplificationMethod>())
         {
-            var options = new SimplifyOptions { Method = method, Target = SimplifyTarget.Share(Share), Planar = true };
+            var options = new SimplifyOptions { Method = method, Target = SimplifyTarget.Share(Share).Rule, Planar = true };
             SimplifiedMap result = MapSimplifier.Simplify(world, options);
             double seconds = bench.Medians(() => Bench.Seconds(() => MapSimplifier.Simplify(world, options)))[0];
 

@@ -1,7 +1,9 @@
 using TopoTiles.Benchmarks.Maps;
 using TopoTiles.Engine;
-using TopoTiles.Engine.Chunking;
-using TopoTiles.Engine.Tiles;
+using TopoTiles.Engine.Chunks;
+using TopoTiles.Engine.Maps;
+using TopoTiles.Engine.Plane;
+using TopoTiles.Engine.Serving.Tiles;
 
 namespace TopoTiles.Benchmarks.Suites;
 
@@ -37,7 +39,7 @@ internal static class TileSuite
                 Chunk[] chunks = [];
                 byte[] tile = [];
                 double decoding = Bench.Seconds(() => chunks = [.. plan.Keys.Select(key => Chunk.Decode(set.Chunks[key]))]);
-                double cutting = Bench.Seconds(() => tile = TileCutter.Cut(set.Manifest, plan, chunks)), packing = Bench.Seconds(() => tile = TileCutter.Gzip(tile));
+                double cutting = Bench.Seconds(() => tile = TileCutter.Cut(set.Manifest, plan, chunks)), packing = Bench.Seconds(() => tile = Compression.Gzip(tile));
                 cuts.Add((plan, 1000 * cutting, 1000 * (decoding + cutting + packing), tile.Length));
             }
         }

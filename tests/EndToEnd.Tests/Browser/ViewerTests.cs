@@ -1,6 +1,6 @@
 using System.Text.Json;
 using TopoTiles.EndToEnd.Tests.Streaming;
-using TopoTiles.Engine;
+using TopoTiles.Engine.Maps;
 
 namespace TopoTiles.EndToEnd.Tests.Browser;
 

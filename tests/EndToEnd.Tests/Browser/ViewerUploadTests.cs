@@ -6,7 +6,7 @@ using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using PuppeteerSharp;
-using TopoTiles.Engine;
+using TopoTiles.Engine.Maps;
 
 namespace TopoTiles.EndToEnd.Tests.Browser;
 

@@ -1,10 +1,12 @@
 using System.Collections.Concurrent;
 using System.Text;
 using TopoTiles.Engine;
-using TopoTiles.Engine.Chunking;
-using TopoTiles.Engine.Reading;
+using TopoTiles.Engine.Chunks;
+using TopoTiles.Engine.Formats;
+using TopoTiles.Engine.Maps;
+using TopoTiles.Engine.Plane;
+using TopoTiles.Engine.Serving.Tiles;
 using TopoTiles.Engine.Tests.Oracles;
-using TopoTiles.Engine.Tiles;
 
 namespace TopoTiles.EndToEnd.Tests.Fixtures;
 

@@ -1,5 +1,5 @@
 using System.Collections.Concurrent;
-using TopoTiles.Engine.Chunking;
+using TopoTiles.Engine.Plane;
 using TopoTiles.Service;
 
 namespace TopoTiles.EndToEnd.Tests.Service;

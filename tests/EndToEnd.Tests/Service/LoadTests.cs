@@ -1,6 +1,6 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
-using TopoTiles.Engine.Chunking;
+using TopoTiles.Engine.Plane;
 using Xunit.Abstractions;
 
 namespace TopoTiles.EndToEnd.Tests.Service;

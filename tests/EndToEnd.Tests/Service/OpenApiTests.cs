@@ -1,6 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using TopoTiles.Engine;
+using TopoTiles.Engine.Maps;
 using TopoTiles.Service.Http;
 
 namespace TopoTiles.EndToEnd.Tests.Service;

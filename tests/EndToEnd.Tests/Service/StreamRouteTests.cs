@@ -1,7 +1,7 @@
 using System.IO.Compression;
 using System.Net;
-using TopoTiles.Engine.Chunking;
-using TopoTiles.Engine.Streaming;
+using TopoTiles.Engine.Chunks;
+using TopoTiles.Engine.Serving.Streaming;
 
 namespace TopoTiles.EndToEnd.Tests.Service;
 

@@ -6,8 +6,9 @@ using NetTopologySuite.Geometries.Utilities;
 using NetTopologySuite.Operation.Overlay;
 using NetTopologySuite.Operation.OverlayNG;
 using NetTopologySuite.Operation.Valid;
-using TopoTiles.Engine.Projecting;
-using TopoTiles.Engine.Reading;
+using TopoTiles.Engine.Formats;
+using TopoTiles.Engine.Geodesy;
+using TopoTiles.Engine.Maps;
 using Xunit.Abstractions;
 
 namespace TopoTiles.EndToEnd.Tests.Streaming;

@@ -1,14 +1,16 @@
-using TopoTiles.Engine.Chunking;
+using TopoTiles.Engine.Chunks;
 using TopoTiles.Engine.Exporting;
+using TopoTiles.Engine.Maps;
+using TopoTiles.Engine.Plane;
+using TopoTiles.Engine.Serving.Tiles;
 using TopoTiles.Engine.Tests.Oracles;
-using TopoTiles.Engine.Tiles;
 
 namespace TopoTiles.Engine.Tests.Exporting;
 
 public sealed class TileExportTests : IDisposable
 {
-    private static readonly TileSet Land = Maps.Of("POLYGON ((10 10, 60 10, 60 50, 10 50, 10 10))").Tiles(new TilingOptions { MaxZoom = 5 });
-    private static readonly TileSet Town = Maps.Of("POINT (-70 -30)").Tiles(new TilingOptions { MaxZoom = 2 });
+    private static readonly TileSet Land = TestMaps.Of("POLYGON ((10 10, 60 10, 60 50, 10 50, 10 10))").Tiles(new TilingOptions { MaxZoom = 5 });
+    private static readonly TileSet Town = TestMaps.Of("POINT (-70 -30)").Tiles(new TilingOptions { MaxZoom = 2 });
 
     private readonly string home = Directory.CreateTempSubdirectory("topotiles-").FullName;
 
@@ -17,7 +19,7 @@ public sealed class TileExportTests : IDisposable
     [Fact]
     public void A_folder_has_every_tile_that_is_not_empty_even_under_an_empty_one()
     {
-        TileSet map = Maps.Of(
+        TileSet map = TestMaps.Of(
             "POLYGON ((10 10, 60 10, 60 50, 10 50, 10 10))",
             "POLYGON ((-100 -40, -99.997 -40, -99.997 -39.997, -100 -39.997, -100 -40))",
             "LINESTRING (-170 70, -20 60)").Tiles(new TilingOptions { MaxZoom = 6 });
@@ -107,7 +109,7 @@ public sealed class TileExportTests : IDisposable
     [InlineData("POLYGON ((10 10, 10.0001 10, 10 10.0001, 10 10))", 2, "higher maxzoom")]
     public void A_pyramid_of_days_of_work_or_of_no_tiles_is_refused_at_once(string polygon, int maxZoom, string cure)
     {
-        TileSet map = Maps.Of(polygon).Tiles(new TilingOptions { MaxZoom = maxZoom });
+        TileSet map = TestMaps.Of(polygon).Tiles(new TilingOptions { MaxZoom = maxZoom });
 
         Assert.Contains(cure, Assert.Throws<MapException>(() => Export(map, "map.pmtiles")).Message);
         Assert.Empty(Directory.GetFileSystemEntries(home));

@@ -1,12 +1,12 @@
-using NetTopologySuite.Algorithm;
 using NetTopologySuite.Geometries;
 using NetTopologySuite.IO.VectorTiles.Mapbox;
 using NetTopologySuite.Operation.Valid;
 using ProtoBuf;
-using TopoTiles.Engine.Chunking;
-using TopoTiles.Engine.Projecting;
-using TopoTiles.Engine.Reading;
-using TopoTiles.Engine.Simplifying;
+using TopoTiles.Engine.Building.Simplifying;
+using TopoTiles.Engine.Geodesy;
+using TopoTiles.Engine.Maps;
+using TopoTiles.Engine.Plane;
+using Orientation = NetTopologySuite.Algorithm.Orientation;
 using Position = TopoTiles.Engine.Plane.Position;
 
 namespace TopoTiles.Engine.Tests.Oracles;

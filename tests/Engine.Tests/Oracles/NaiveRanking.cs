@@ -1,5 +1,5 @@
+using TopoTiles.Engine.Building.Ranking;
 using TopoTiles.Engine.Plane;
-using TopoTiles.Engine.Ranking;
 
 namespace TopoTiles.Engine.Tests.Oracles;
 

@@ -1,6 +1,7 @@
-using TopoTiles.Engine.Chunking;
+using TopoTiles.Engine.Building.Packing;
+using TopoTiles.Engine.Building.Topology;
 using TopoTiles.Engine.Plane;
-using TopoTiles.Engine.Topology;
+using TopoTiles.Engine.Plane.Graphs;
 
 namespace TopoTiles.Engine.Tests.Oracles;
 

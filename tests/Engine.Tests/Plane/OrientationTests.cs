@@ -1,4 +1,5 @@
 using TopoTiles.Engine.Plane;
+using TopoTiles.Engine.Tests.Building.Simplifying;
 using TopoTiles.Engine.Tests.Oracles;
 
 namespace TopoTiles.Engine.Tests.Plane;
@@ -44,7 +45,7 @@ public class OrientationTests
     }
 
     [Theory]
-    [MemberData(nameof(Simplifying.SimplifierTests.Methods), MemberType = typeof(Simplifying.SimplifierTests))]
+    [MemberData(nameof(SimplifierTests.Methods), MemberType = typeof(SimplifierTests))]
     public void A_map_built_on_a_false_outside_comes_through_uncrossed(SimplificationMethod method)
     {
         // A line comes up from below to a tip at Q, just over the chord from p to R. Doubles put that tip under the chord.

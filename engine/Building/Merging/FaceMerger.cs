@@ -1,0 +1,243 @@
+using System.Runtime.InteropServices;
+using TopoTiles.Engine.Building.Topology;
+using TopoTiles.Engine.Maps;
+using TopoTiles.Engine.Plane;
+using TopoTiles.Engine.Plane.Graphs;
+
+namespace TopoTiles.Engine.Building.Merging;
+
+/// <summary>
+/// Tags faces by merging the smallest into its most compatible neighbour, again and again (Meijers's tGAP).
+/// </summary>
+/// <remarks>
+/// It measures faces as the source has them, and which face holds a point is the same at every threshold. So the merges
+/// do not depend on simplification and can all be known before it: ranking then only has to honour their tags.
+/// </remarks>
+internal sealed class FaceMerger
+{
+    private const int ArcsPerBlock = 256;
+
+    private readonly MapTopology map;
+    private readonly MapFeatures features;
+    private readonly Merges merges;
+    private readonly DisjointSets survivors;
+    private readonly double[] arcLengths;
+
+    // By face. A survivor's entries take in those of the faces that merged into it.
+    private readonly double[] areas;
+    private readonly double[] holds;
+    private readonly FaceBorders borders;
+
+    // By feature.
+    private readonly int[] facesLeft;
+
+    // By neighbour of the face that is merging.
+    private readonly Dictionary<int, double> sharedLengths = [];
+
+    private FaceMerger(MapTopology map, MapFeatures features, double[] holds, Workers workers)
+    {
+        this.map = map;
+        this.features = features;
+        this.holds = holds;
+        merges = NoMerges(map);
+        survivors = new DisjointSets(map.Faces.Count);
+        arcLengths = LengthsOfArcs(map.Graph, workers);
+        areas = [.. map.Faces.Areas];
+        borders = new FaceBorders(map.Faces);
+        facesLeft = CountFaces(map, features);
+    }
+
+    public static Merges Run(
+        MapTopology map,
+        MapFeatures features,
+        IEnumerable<PointSet> points,
+        Reprieve reprieve,
+        Workers workers
+    )
+    {
+        var merger = new FaceMerger(map, features, PointHolds.Of(map, points, workers), workers);
+        merger.JoinEqualCovers();
+        merger.MergeSmallestFirst(reprieve, workers.Cancel);
+        return merger.merges;
+    }
+
+    private static Merges NoMerges(MapTopology map)
+    {
+        double[] borderTags = new double[map.Graph.Count];
+        for (int arc = 0; arc < borderTags.Length; arc++)
+        {
+            bool isBorder = map.Faces.Left(HalfArc.Forward(arc)) != Faces.None;
+            borderTags[arc] = isBorder ? double.PositiveInfinity : Merges.Absent;
+        }
+
+        int[] into = [.. Enumerable.Range(0, map.Faces.Count)];
+        double[] tags = [.. Enumerable.Repeat(double.PositiveInfinity, map.Faces.Count)];
+        return new Merges(into, tags, borderTags);
+    }
+
+    private static double[] LengthsOfArcs(ArcSet graph, Workers workers)
+    {
+        double[] lengths = new double[graph.Count];
+        workers.ForBlocks(graph.Count, ArcsPerBlock, Measure);
+        return lengths;
+
+        void Measure(int start, int end)
+        {
+            for (int arc = start; arc < end; arc++)
+                lengths[arc] = graph.Arcs.Distance(arc);
+        }
+    }
+
+    private static int[] CountFaces(MapTopology map, MapFeatures features)
+    {
+        int[] counts = new int[features.Count];
+        for (int face = 0; face < map.Faces.Count; face++)
+        {
+            foreach (int feature in map.Cover(face))
+                counts[feature]++;
+        }
+
+        return counts;
+    }
+
+    private void JoinEqualCovers()
+    {
+        for (int arc = 0; arc < map.Graph.Count; arc++)
+        {
+            int left = map.Faces.Left(HalfArc.Forward(arc));
+            int right = map.Faces.Right(HalfArc.Forward(arc));
+            if (left == Faces.None || map.CoverOf[left] != map.CoverOf[right])
+                continue;
+
+            merges.BorderTags[arc] = Merges.Absent;
+            JoinSmallerToLarger(survivors.Find(left), survivors.Find(right));
+        }
+    }
+
+    private void JoinSmallerToLarger(int face, int other)
+    {
+        if (face == other)
+            return;
+
+        if (areas[face] < areas[other])
+            Merge(face, survivor: other, Merges.Absent);
+        else
+            Merge(other, survivor: face, Merges.Absent);
+    }
+
+    private void MergeSmallestFirst(Reprieve reprieve, CancellationToken cancel)
+    {
+        IEnumerable<int> unmerged = Enumerable
+            .Range(Faces.Outside + 1, areas.Length - 1)
+            .Where(face => merges.Into[face] == face);
+        var queue = new PriorityQueue<int, (double Tag, int Face)>(
+            unmerged.Select(face => (face, (areas[face], face)))
+        );
+        while (queue.TryDequeue(out int face, out (double Tag, int Face) queued))
+        {
+            cancel.ThrowIfCancellationRequested();
+            double tag = EarliestTag(face, reprieve);
+            if (double.IsInfinity(tag))
+                continue;
+
+            // A face's tag only grows, so its entry is brought up to date when it reaches the front.
+            if (tag > queued.Tag)
+                queue.Enqueue(face, (tag, face));
+            else
+                MergeIntoNeighbour(face, queued.Tag);
+        }
+    }
+
+    private double EarliestTag(int face, Reprieve reprieve)
+    {
+        double bySize = IsLastOfAFeature(face) ? reprieve.Tag(areas[face]) : areas[face];
+        return Math.Max(holds[face], bySize);
+    }
+
+    private bool IsLastOfAFeature(int face)
+    {
+        foreach (int feature in map.Cover(face))
+        {
+            if (facesLeft[feature] == 1)
+                return true;
+        }
+
+        return false;
+    }
+
+    private void MergeIntoNeighbour(int face, double tag)
+    {
+        int neighbour = MostCompatibleNeighbour(face);
+        if (neighbour == Faces.None)
+            return;
+
+        for (HalfArc half = borders.First(face); half != FaceBorders.End; half = borders.After(half))
+        {
+            if (Across(half) == neighbour)
+                merges.BorderTags[half.Arc] = tag;
+        }
+
+        Merge(face, neighbour, tag);
+    }
+
+    private void Merge(int face, int survivor, double tag)
+    {
+        merges.Into[face] = survivor;
+        merges.Tags[face] = tag;
+        survivors.Join(face, survivor);
+        areas[survivor] += areas[face];
+        holds[survivor] = Math.Max(holds[survivor], holds[face]);
+        borders.Append(face, survivor);
+        foreach (int feature in map.Cover(face))
+            facesLeft[feature]--;
+    }
+
+    private int Across(HalfArc half) => survivors.Find(map.Faces.Right(half));
+
+    /// <summary>Returns <see cref="Faces.None"/> if every merge would change a static layer.</summary>
+    private int MostCompatibleNeighbour(int face)
+    {
+        MeasureSharedBorders(face);
+        Candidate? best = null;
+        foreach ((int neighbour, double length) in sharedLengths)
+        {
+            if (CoverDifference.Between(map.Cover(face), map.Cover(neighbour), features) is not { } difference)
+                continue;
+
+            var candidate = new Candidate(neighbour, difference, length, areas[neighbour]);
+            if (best is null || candidate.Beats(best.Value))
+                best = candidate;
+        }
+
+        return best?.Face ?? Faces.None;
+    }
+
+    /// <summary>On the way, it drops the borders that merges have left inside the face.</summary>
+    private void MeasureSharedBorders(int face)
+    {
+        sharedLengths.Clear();
+        HalfArc before = FaceBorders.End;
+        for (HalfArc half = borders.First(face); half != FaceBorders.End; half = borders.After(half))
+        {
+            int neighbour = Across(half);
+            if (neighbour != face)
+            {
+                ref double shared = ref CollectionsMarshal.GetValueRefOrAddDefault(sharedLengths, neighbour, out _);
+                shared += arcLengths[half.Arc];
+            }
+
+            if (neighbour == face && borders.CanDrop(face, half))
+                borders.DropAfter(before);
+            else
+                before = half;
+        }
+    }
+
+    /// <summary>A neighbour that a face may merge into.</summary>
+    private readonly record struct Candidate(int Face, CoverDifference Difference, double SharedLength, double Area)
+    {
+        private (CoverDifference, double, double, int) Cost => (Difference, -SharedLength, Area, Face);
+
+        public bool Beats(Candidate other) => Cost.CompareTo(other.Cost) < 0;
+    }
+}

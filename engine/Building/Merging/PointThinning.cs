@@ -1,0 +1,88 @@
+using TopoTiles.Engine.Building.Topology;
+using TopoTiles.Engine.Geodesy;
+using TopoTiles.Engine.Maps;
+using TopoTiles.Engine.Plane;
+
+namespace TopoTiles.Engine.Building.Merging;
+
+/// <summary>
+/// Tags points so that they thin out evenly: crowds first, and lone points last. Each cell of a quadtree keeps one of
+/// its points, picked by hash, and a point's tag is about the area of the largest cell that it stands for.
+/// </summary>
+internal static class PointThinning
+{
+    /// <summary>No tag is below <paramref name="floor"/>.</summary>
+    public static PointSet Tag(PointSet points, MapFeatures features, double floor)
+    {
+        int[] featureOf = points.Tree.Ids!;
+        int[] thinned = [.. Enumerable.Range(0, points.Count).Where(point => !features.IsStatic(featureOf[point]))];
+        double[] tags = [.. Enumerable.Repeat(double.PositiveInfinity, points.Count)];
+        if (thinned.Length > 0)
+        {
+            var world = new Box(0, 0, WebMercator.WorldSize, WebMercator.WorldSize);
+            new Election(points.Tree.Positions, tags, floor).Elect(thinned, world);
+        }
+
+        return points with
+        {
+            Tags = tags,
+        };
+    }
+
+    /// <summary>
+    /// A factor from 1 to 2 that depends on a position alone, so that things of one size do not all leave at once.
+    /// </summary>
+    public static double Scatter(Position position)
+    {
+        double fraction = ((position.Hash() >> 20) & 0xFFFF) / 65536.0;
+        return Math.Pow(2, fraction);
+    }
+
+    private sealed class Election(Position[] positions, double[] tags, double floor)
+    {
+        /// <summary>Returns the point that stands for a cell, and tags the others.</summary>
+        public int Elect(Span<int> inCell, Box cell)
+        {
+            if (inCell.Length == 1)
+                return inCell[0];
+
+            // Halving one axis at a time gives finer steps.
+            bool onX = cell.Width >= cell.Height;
+            Position centre = cell.Centre;
+            Box lowCell = onX ? cell with { MaxX = centre.X } : cell with { MaxY = centre.Y };
+            Box highCell = onX ? cell with { MinX = centre.X } : cell with { MinY = centre.Y };
+
+            // No line parts the points of a cell that is under one grid unit.
+            int lowCount = cell.Height < 1 ? inCell.Length / 2 : Partition(inCell, centre, onX);
+            if (lowCount == 0)
+                return Elect(inCell, highCell);
+            if (lowCount == inCell.Length)
+                return Elect(inCell, lowCell);
+
+            int low = Elect(inCell[..lowCount], lowCell);
+            int high = Elect(inCell[lowCount..], highCell);
+            bool lowWins = positions[low].Hash() <= positions[high].Hash();
+            int loser = lowWins ? high : low;
+            tags[loser] = Math.Max(floor, cell.Width * cell.Height * Scatter(positions[loser]) / 2);
+            return lowWins ? low : high;
+        }
+
+        /// <summary>Moves the points that are below the centre on one axis to the front, and counts them.</summary>
+        private int Partition(Span<int> points, Position centre, bool onX)
+        {
+            int lowCount = 0;
+            for (int i = 0; i < points.Length; i++)
+            {
+                Position position = positions[points[i]];
+                bool isLow = onX ? position.X < centre.X : position.Y < centre.Y;
+                if (!isLow)
+                    continue;
+
+                (points[i], points[lowCount]) = (points[lowCount], points[i]);
+                lowCount++;
+            }
+
+            return lowCount;
+        }
+    }
+}

@@ -1,0 +1,158 @@
+using TopoTiles.Engine.Building.Merging;
+using TopoTiles.Engine.Building.Topology;
+using TopoTiles.Engine.Maps;
+using TopoTiles.Engine.Plane;
+using TopoTiles.Engine.Plane.Graphs;
+
+namespace TopoTiles.Engine.Building.Ranking;
+
+/// <summary>Strings arcs into chains, so that ranking can simplify through the nodes that merges free.</summary>
+internal static class ChainJoiner
+{
+    private const double LargestShareOfRing = 1.0 / 8;
+    private const int ChainsPerBlock = 64;
+
+    /// <summary>Returns the chains, and the half-arcs of each. <paramref name="lineTags"/> is by feature.</summary>
+    public static (Chains Chains, Lists<HalfArc> Arcs) Join(
+        MapTopology map,
+        MapFeatures features,
+        Merges merges,
+        double[] lineTags,
+        Workers workers)
+    {
+        ArcSet graph = map.Graph;
+        double[] arcTags = ArcTags(map, merges, lineTags);
+        Lists<HalfArc> arcs = Walk(new Partners(map, arcTags, lineTags), arcTags);
+        double[] ceilings = new double[arcs.Count];
+        Chains chains = Chains.Of(RoomFor(graph, arcs)) with { Ceilings = ceilings };
+        bool hasStaticLayer = features.Roles.Contains(LayerRole.Static);
+        workers.ForBlocks(arcs.Count, ChainsPerBlock, FillChains);
+        return (chains, arcs);
+
+        void FillChains(int first, int end)
+        {
+            for (int chain = first; chain < end; chain++)
+            {
+                chains.Tags[chain] = arcTags[arcs[chain][0].Arc];
+                ceilings[chain] = Ceiling(graph, arcs[chain], chains.Tags[chain]);
+                CopyArcs(graph, arcs[chain], chains, chain);
+                if (hasStaticLayer && IsStatic(map, features, arcs[chain][0]))
+                    chains.Roles.AsSpan(chains.Paths.Starts[chain], chains.Paths.Length(chain)).Fill(Role.Pinned);
+            }
+        }
+    }
+
+    /// <summary>An arc stays for as long as it is a border, or any line runs along it.</summary>
+    private static double[] ArcTags(MapTopology map, Merges merges, double[] lineTags)
+    {
+        double[] tags = [.. merges.BorderTags];
+        for (int arc = 0; arc < tags.Length; arc++)
+        {
+            foreach (LineUse line in map.Lines[arc])
+                tags[arc] = Math.Max(tags[arc], lineTags[line.Feature]);
+        }
+
+        return tags;
+    }
+
+    private static Lists<HalfArc> Walk(Partners partners, double[] arcTags)
+    {
+        List<HalfArc> arcs = new(arcTags.Length);
+        List<int> starts = [0];
+        bool[] taken = new bool[arcTags.Length];
+        for (int arc = 0; arc < arcTags.Length; arc++)
+        {
+            if (taken[arc] || arcTags[arc] == Merges.Absent)
+                continue;
+
+            HalfArc? next = StartOfChain(partners, arc);
+            while (next is { } half && !taken[half.Arc])
+            {
+                taken[half.Arc] = true;
+                arcs.Add(half);
+                next = partners.After(half);
+            }
+
+            starts.Add(arcs.Count);
+        }
+
+        return new Lists<HalfArc>([.. arcs], [.. starts]);
+    }
+
+    /// <summary>Goes back from an arc to where its chain starts. A closed one starts with this arc.</summary>
+    private static HalfArc StartOfChain(Partners partners, int arc)
+    {
+        var start = HalfArc.Forward(arc);
+        while (partners.After(start.Twin) is { } back)
+        {
+            start = back.Twin;
+            if (start.Arc == arc)
+                break;
+        }
+
+        return start;
+    }
+
+    /// <summary>Paths of the chains' lengths, whose positions are still to be filled in.</summary>
+    private static Paths RoomFor(ArcSet graph, Lists<HalfArc> arcs)
+    {
+        int[] starts = new int[arcs.Count + 1];
+        for (int chain = 0; chain < arcs.Count; chain++)
+        {
+            int edges = 0;
+            foreach (HalfArc half in arcs[chain])
+                edges += graph.Arcs.Length(half.Arc) - 1;
+            starts[chain + 1] = starts[chain] + edges + 1;
+        }
+
+        return new Paths(FlatArray.Uninitialized<Position>(starts[^1]), starts);
+    }
+
+    private static void CopyArcs(ArcSet graph, ReadOnlySpan<HalfArc> arcs, Chains chains, int chain)
+    {
+        int first = chains.Paths.Starts[chain];
+        int vertex = first;
+        foreach (HalfArc half in arcs)
+        {
+            Span<Position> target = chains.Paths.Positions.AsSpan(vertex, graph.Arcs.Length(half.Arc));
+            graph.Arcs[half.Arc].CopyTo(target);
+            if (half.IsBackward)
+                target.Reverse();
+            if (vertex > first)
+                chains.Roles[vertex] = Role.Junction;
+            vertex += target.Length - 1;
+        }
+    }
+
+    /// <summary>
+    /// A ring that outstays its size, as the last of a country or the home of a city, must keep a shape that rounding
+    /// does not collapse. Left to itself it would end as any triangle, however thin.
+    /// </summary>
+    private static double Ceiling(ArcSet graph, ReadOnlySpan<HalfArc> chain, double tag)
+    {
+        if (graph.From(chain[0]) != graph.To(chain[^1]))
+            return double.PositiveInfinity;
+
+        Int128 doubleArea = 0;
+        foreach (HalfArc half in chain)
+            doubleArea += graph.DoubleArea(half);
+        double area = Math.Abs((double)doubleArea) / 2;
+        return tag > 2 * area ? area * LargestShareOfRing : double.PositiveInfinity;
+    }
+
+    /// <summary>Static features never leave, so what one arc of a chain has of them, all have.</summary>
+    private static bool IsStatic(MapTopology map, MapFeatures features, HalfArc half)
+    {
+        foreach (LineUse line in map.Lines[half.Arc])
+        {
+            if (features.IsStatic(line.Feature))
+                return true;
+        }
+
+        if (map.Faces.Left(half) == Faces.None)
+            return false;
+        IEnumerable<int> left = map.Cover(map.Faces.Left(half)).Where(features.IsStatic);
+        IEnumerable<int> right = map.Cover(map.Faces.Right(half)).Where(features.IsStatic);
+        return !left.SequenceEqual(right);
+    }
+}

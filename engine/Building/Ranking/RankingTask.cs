@@ -1,0 +1,95 @@
+using TopoTiles.Engine.Building.Topology;
+using TopoTiles.Engine.Geodesy;
+using TopoTiles.Engine.Plane;
+
+namespace TopoTiles.Engine.Building.Ranking;
+
+/// <summary>What to rank, and how.</summary>
+/// <param name="Chains">The lines.</param>
+/// <param name="Points">The points that they may not pass over.</param>
+/// <param name="Method">How to choose what goes first.</param>
+internal sealed record RankingTask(Chains Chains, IReadOnlyList<PointSet> Points, SimplificationMethod Method)
+{
+    private const double MetresPerDegree = 6_371_008.8 * Math.PI / 180;
+
+    // With this weight, a hairpin counts for 0.3 of its area and a nearly straight vertex for 1.7, as in mapshaper.
+    private const double AngleWeight = 0.7;
+
+    /// <summary>Whether positions are degrees, so that tags are to be square metres on the ground.</summary>
+    public bool IsGeographic { get; init; }
+
+    /// <summary>For each chain, the number of vertices at which to stop simplifying it.</summary>
+    public int[]? Quotas { get; init; }
+
+    /// <summary>Grid-Gen leaves the vertices of greater area than this.</summary>
+    public double LargestArea { get; init; } = double.MaxValue;
+
+    /// <summary>Grid-Gen may stop once it has removed this many vertices.</summary>
+    public int EnoughRemoved { get; init; } = int.MaxValue;
+
+    /// <summary>About how many vertices are ranked together, on one thread. They and their queue should fit its cache.</summary>
+    public int GroupSize { get; init; } = 1 << 13;
+
+    /// <summary>The share of a round's remaining vertices that may be there only because they waited for another group.</summary>
+    public double MostDelayed { get; init; } = 0.005;
+
+    public static double SquareMetresPerSquareDegree(double latitude) => MetresPerDegree * MetresPerDegree * Narrowing(latitude);
+
+    public Ranks Run(Workers workers) => Method switch
+    {
+        SimplificationMethod.DouglasPeucker => DouglasPeucker.Rank(this, workers),
+        SimplificationMethod.Grid when IsGeographic =>
+            Rounds.Rank(this with { Chains = WithPoleCornersPinned() }, workers),
+        _ => Rounds.Rank(this, workers),
+    };
+
+    /// <summary>The effective area of <paramref name="v"/> between its neighbours. It is always finite.</summary>
+    public double Area(Position a, Position v, Position b)
+    {
+        double ax = a.X - v.X, ay = a.Y - v.Y, bx = b.X - v.X, by = b.Y - v.Y;
+        if (IsGeographic)
+        {
+            // The scale is that of the triangle's middle. At the vertex itself it may be zero, on a pole.
+            double east = MetresPerDegree * Narrowing((a.Y + v.Y + b.Y) / 3);
+            (ax, ay, bx, by) = (ax * east, ay * MetresPerDegree, bx * east, by * MetresPerDegree);
+        }
+
+        double area = Math.Abs((ax * by) - (ay * bx)) / 2;
+        if (Method == SimplificationMethod.Weighted && area > 0)
+            area *= 1 - (AngleWeight * ((ax * bx) + (ay * by)) / Math.Sqrt(((ax * ax) + (ay * ay)) * ((bx * bx) + (by * by))));
+        return area is >= 0 and < double.MaxValue ? area : double.MaxValue;
+    }
+
+    /// <summary>The squared distance from <paramref name="v"/> to the segment. It is always finite.</summary>
+    public double SquaredOffset(Position a, Position v, Position b)
+    {
+        if (IsGeographic)
+        {
+            double east = MetresPerDegree * Narrowing((a.Y + b.Y) / 2);
+            (a, v, b) = (InMetres(a), InMetres(v), InMetres(b));
+            Position InMetres(Position p) => new(p.X * east, p.Y * MetresPerDegree);
+        }
+
+        double offset = v.SquaredDistanceTo(a, b);
+        return offset < double.MaxValue ? offset : double.MaxValue;
+    }
+
+    /// <summary>How much shorter a degree of longitude is than one of latitude.</summary>
+    private static double Narrowing(double latitude) => Math.Abs(Math.Cos(latitude * (Math.PI / 180)));
+
+    /// <summary>
+    /// Grid-Gen goes by no measure, so nothing else tells it that a whole cap hangs on these few vertices.
+    /// </summary>
+    private Chains WithPoleCornersPinned()
+    {
+        Position[] at = Chains.Paths.Positions;
+        Role[] roles = [.. Chains.Roles];
+        for (int v = 0; v < roles.Length; v++)
+        {
+            if (roles[v] != Role.Free || !Globe.IsAtPole(at[v])) continue;
+            if (!Globe.IsAtPole(at[v - 1]) || !Globe.IsAtPole(at[v + 1])) roles[v] = Role.Pinned;
+        }
+
+        return Chains with { Roles = roles };
+    }
+}

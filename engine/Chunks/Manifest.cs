@@ -1,0 +1,103 @@
+using TopoTiles.Engine.Maps;
+using TopoTiles.Engine.Plane;
+
+namespace TopoTiles.Engine.Chunks;
+
+/// <summary>A map, ready to store.</summary>
+internal sealed record TileSet(Manifest Manifest, IReadOnlyDictionary<ChunkKey, byte[]> Chunks);
+
+/// <summary><c>Features</c> were kept, and <c>Skipped</c> had no geometry. <c>Vertices</c> counts a shared one once, and includes points.</summary>
+internal sealed record MapCounts(int Features, int Skipped, int Repaired, int Vertices, int Arcs, int Faces);
+
+/// <summary>A zoom's threshold in square pixels at that zoom, and its square root.</summary>
+internal sealed record ZoomInfo(int Zoom, double Threshold, double Tolerance);
+
+/// <summary>Everything about a version but its chunks.</summary>
+internal sealed record Manifest
+{
+    public required Bounds Bounds { get; init; }
+
+    public required string? Attribution { get; init; }
+
+    public required IReadOnlyList<string> Warnings { get; init; }
+
+    public required IReadOnlyList<LayerInfo> Layers { get; init; }
+
+    public required MapCounts Counts { get; init; }
+
+    /// <summary>For each zoom up to <see cref="MaxZoom"/>. They never rise with the zoom, and the last keeps everything.</summary>
+    public required byte[] Thresholds { get; init; }
+
+    public required ChunkTree Tree { get; init; }
+
+    public int MaxZoom => Thresholds.Length - 1;
+
+    public Framing Framing => Framing.Of(Bounds, MaxZoom);
+
+    public IReadOnlyList<ZoomInfo> Zooms =>
+        [.. Thresholds.Select(TagCode.SquarePixels).Select((threshold, zoom) => new ZoomInfo(zoom, threshold, Math.Sqrt(threshold)))];
+
+    /// <exception cref="InvalidDataException">The bytes are damaged, or of a newer format.</exception>
+    public static Manifest Decode(ReadOnlySpan<byte> stored)
+    {
+        var bytes = new ByteReader(Wrapping.Open(stored, "manifest"));
+        var bounds = new Bounds(bytes.Real(), bytes.Real(), bytes.Real(), bytes.Real());
+        var counts = new MapCounts(bytes.Count(), bytes.Count(), bytes.Count(), bytes.Count(), bytes.Count(), bytes.Count());
+        string attribution = bytes.Text();
+        string[] warnings = new string[bytes.Count()];
+        for (int i = 0; i < warnings.Length; i++) warnings[i] = bytes.Text();
+
+        var layers = new LayerInfo[bytes.Count()];
+        for (int i = 0; i < layers.Length; i++)
+        {
+            var fields = new FieldInfo[bytes.Count()];
+            for (int field = 0; field < fields.Length; field++) fields[field] = new FieldInfo(bytes.Text(), bytes.Text());
+            layers[i] = new LayerInfo(bytes.Text(), fields, bytes.Count(), bytes.Count(), bytes.Count());
+        }
+
+        return new Manifest
+        {
+            Bounds = bounds,
+            Counts = counts,
+            Attribution = attribution.Length > 0 ? attribution : null,
+            Warnings = warnings,
+            Layers = layers,
+            Thresholds = bytes.Block().ToArray(),
+            Tree = ChunkTree.Read(ref bytes),
+        };
+    }
+
+    public byte[] Encode()
+    {
+        var bytes = new ByteWriter();
+        foreach (double degrees in (ReadOnlySpan<double>)[Bounds.West, Bounds.South, Bounds.East, Bounds.North]) bytes.Real(degrees);
+        foreach (int count in (ReadOnlySpan<int>)[Counts.Features, Counts.Skipped, Counts.Repaired, Counts.Vertices, Counts.Arcs, Counts.Faces]) bytes.Count(count);
+        bytes.Text(Attribution ?? "");
+        bytes.Count(Warnings.Count);
+        foreach (string warning in Warnings) bytes.Text(warning);
+
+        bytes.Count(Layers.Count);
+        foreach (LayerInfo layer in Layers)
+        {
+            bytes.Count(layer.Fields.Count);
+            foreach (FieldInfo field in layer.Fields)
+            {
+                bytes.Text(field.Name);
+                bytes.Text(field.Type);
+            }
+
+            bytes.Text(layer.Name);
+            foreach (int count in (ReadOnlySpan<int>)[layer.Points, layer.Lines, layer.Polygons]) bytes.Count(count);
+        }
+
+        bytes.Block(Thresholds);
+        Tree.Write(bytes);
+        return Wrapping.Seal(bytes.Written);
+    }
+
+    /// <summary>A <paramref name="tolerance"/>, in pixels, can make the tile coarser than its zoom's threshold, but never finer.</summary>
+    public TilePlan Plan(TileId tile, double? tolerance = null) =>
+        PlanAt(tile, Math.Max(Thresholds[Math.Min(tile.Z, MaxZoom)], TagCode.OfTolerance(tolerance ?? 0, tile.Z)));
+
+    public TilePlan PlanAt(TileId tile, byte threshold) => TilePlan.Of(Tree, tile, threshold);
+}

@@ -1,0 +1,128 @@
+using System.IO.Compression;
+using TopoTiles.Engine.Formats.Shapefiles;
+using TopoTiles.Engine.Plane;
+
+namespace TopoTiles.Engine.Formats.Containers;
+
+/// <summary>Reads every map in a zip or KMZ, each as a layer. An entry's name names a layer, and is never used as a path.</summary>
+internal sealed class ZipReader(MapBuilder map, int depth)
+{
+    private const string Damaged =
+        "The zip is damaged or was cut short, or is packed by a method other than deflate. Make it again.";
+
+    /// <summary>What travels with maps and is never one: side files, styles, icons and notes.</summary>
+    private static readonly string[] Companions =
+    [
+        "shx", "dbf", "prj", "cpg", "cst", "dbt", "fpt", "qpj", "sbn", "sbx", "qix", "fix", "atx", "qmd", "qml", "sld",
+        "lyr", "lyrx", "csvt", "ini", "db", "png", "jpg", "jpeg", "gif", "svg", "dae", "htm", "html", "md",
+    ];
+
+    /// <summary>A file with one of these extensions is meant as a map, and so is not passed over if it is none.</summary>
+    private static readonly string[] Maps = ["geojson", "geojsonl", "geojsons", "topojson", "gpkg", "fgb", "kml", "kmz"];
+
+    private readonly List<(string Entry, string Reason)> passedOver = [];
+    private readonly List<MapException> faults = [];
+
+    public static void Read(Input input, string name, MapBuilder map, int depth)
+    {
+        // Entries are read side by side, which over a network means many requests. But a copy must leave room for that of a GeoPackage in it.
+        bool isInPlace = input.Seekable is FileStream or MemoryStream || input.Seekable?.Length > map.Limits.TemporaryBytes.Most / 3;
+        using FileStream? copy = isInPlace ? null : TemporaryCopy.Of(input, map);
+        int before = map.Layers.Count;
+        try
+        {
+            Stream content = copy ?? input.Seekable!;
+            using var zip = new ZipArchive(content, ZipArchiveMode.Read, leaveOpen: true);
+            map.Limits.ArchiveEntries.Check(zip.Entries.Count);
+            new ZipReader(map, depth).ReadAll([.. ZipNames.Read(zip, content, map).Where(entry => !entry.IsLitter)]);
+        }
+        catch (InvalidDataException damage)
+        {
+            throw new MapException(Damaged, damage);
+        }
+
+        if (map.Layers.Count == before + 1 && map.Layers[^1].Name == "doc") map.Layers[^1].Name = name;
+    }
+
+    /// <summary>These are zips of many files, none of them a map.</summary>
+    private static void RefuseOtherFormats(ZipEntry[] entries)
+    {
+        if (entries.Any(entry => entry.Extension is "shp" or "csv" || Maps.Contains(entry.Extension))) return;
+        if (entries.Any(entry => entry.Path is "[Content_Types].xml" or "content.xml"))
+            throw NotAMap.Error($"This is an Excel workbook or another office document. {NotAMap.SpreadsheetCure}");
+        if (entries.Any(entry => entry.Extension == "gdbtable"))
+            throw NotAMap.Error($"This is an Esri file geodatabase, which cannot be read. {NotAMap.ConvertCure}");
+    }
+
+    private static bool IsCompanion(ZipEntry entry) =>
+        Companions.Contains(entry.Extension) || entry.Path.EndsWith(".shp.xml", StringComparison.OrdinalIgnoreCase);
+
+    private void ReadAll(ZipEntry[] entries)
+    {
+        RefuseOtherFormats(entries);
+
+        // An entry never unpacks to more than it declares, so a bomb is refused before any of it is read.
+        foreach (ZipEntry entry in entries)
+            map.CountUnpacked(Math.Clamp(entry.Length, 0, map.Limits.UnpackedBytes.Most + 1));
+
+        int before = map.Layers.Count;
+        var sideFiles = new SideFiles(entries);
+        foreach (ZipEntry entry in entries)
+        {
+            if (entry.Extension is "dbf" or "shx" && !sideFiles.HasShapes(entry))
+                passedOver.Add((entry.Path, $"It is part of a shapefile that has no .shp. {NotAMap.ShapefileCure}"));
+            else if (!IsCompanion(entry))
+                ReadOrLeaveOut(entry, sideFiles);
+        }
+
+        if (map.Layers.Count == before && faults.Count > 0) throw faults[0];
+        if (map.Layers.Count == before && map.NoLayerBecause is null) throw NoMap(entries);
+        foreach (MapException fault in faults)
+            map.Warn($"A file in the zip cannot be read, and was left out. {fault.Message}");
+        if (passedOver.Count == 0) return;
+
+        string files = passedOver.Count == 1 ? "1 file in the zip is not a map, and was"
+            : $"{passedOver.Count:N0} files in the zip are not maps, and were";
+        map.Warn($"{files} passed over: {Excerpt.OfEach(passedOver.Select(each => each.Entry))}.");
+    }
+
+    private MapException NoMap(ZipEntry[] entries)
+    {
+        if (passedOver is [var (first, reason), ..])
+            return NotAMap.Error($"The zip holds no map. In {Excerpt.Of(first)}: {reason}");
+        string only = entries.Length == 0 ? "" : $", only {Excerpt.OfEach(entries.Select(entry => entry.FileName))}";
+        return NotAMap.Error($"The zip holds no map{only}. Zip a map that is saved as {NotAMap.Known}.");
+    }
+
+    /// <summary>Each entry has a checksum of its own, so a fault in one casts no doubt on the others.</summary>
+    private void ReadOrLeaveOut(ZipEntry entry, SideFiles sideFiles)
+    {
+        MapBuilder.Checkpoint mark = map.Mark();
+        try
+        {
+            ReadEntry(entry, sideFiles);
+        }
+        catch (Exception error) when (error is MapException or InvalidDataException)
+        {
+            map.GoBackTo(mark);
+            string cause = error is MapException ? error.Message : Damaged;
+            bool isNoMap = error is MapException refusal && NotAMap.Caused(refusal) && !Maps.Contains(entry.Extension);
+            if (isNoMap) passedOver.Add((entry.Path, cause));
+            else faults.Add(new($"In {Excerpt.Of(entry.Path)}: {cause}", error));
+        }
+    }
+
+    private void ReadEntry(ZipEntry entry, SideFiles sideFiles)
+    {
+        if (entry.Extension == "shp")
+        {
+            new Shapefile(extension => sideFiles.Find(entry, extension)?.Open(map.Cancel)).Read(entry.LayerName, map);
+            return;
+        }
+
+        using Stream content = entry.Open(map.Cancel);
+        using var input = new Input(content, _ => { });
+        AnyFormat.Read(input, entry.LayerName, map, depth);
+        input.Finish();
+    }
+}

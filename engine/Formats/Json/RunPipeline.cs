@@ -1,0 +1,98 @@
+using TopoTiles.Engine.Formats.Features;
+using TopoTiles.Engine.Formats.Text;
+using TopoTiles.Engine.Maps;
+
+namespace TopoTiles.Engine.Formats.Json;
+
+/// <summary>Parses one element of a run into a builder.</summary>
+internal delegate void ElementParser(ref JsonCursor json, BatchBuilder into);
+
+/// <summary>
+/// Parses runs on several threads while the file is still being cut, and collects the results in file order.
+/// So the features, and the first error, are the same with any number of threads.
+/// </summary>
+internal sealed class RunPipeline(ReadOptions options, ElementParser parse, Action<BatchBuilder> collect)
+{
+    private const int MostThreads = 8;
+
+    private readonly Queue<(Worker Worker, Task Task)> running = [];
+    private readonly Stack<Worker> idle = [];
+    private readonly int threads = Math.Min(options.Threads, MostThreads);
+    private long elements;
+
+    /// <summary>Parses every run that <paramref name="split"/> hands on.</summary>
+    public void Run(Action<Action<JsonRun>> split)
+    {
+        try
+        {
+            split(Add);
+        }
+        finally
+        {
+            // A fault in an earlier run is the cause of whatever the splitter met after it, and replaces that error.
+            while (running.Count > 0) CollectOldest();
+        }
+    }
+
+    private void Add(JsonRun run)
+    {
+        if (running.Count > threads) CollectOldest();
+        Worker worker = idle.TryPop(out Worker? free) ? free : new(new(options), parse);
+        (TextPlace origin, long before, int count) = (run.Origin, elements, run.Count);
+        elements += count;
+        if (threads > 1 && !run.IsLast)
+        {
+            ReadOnlyMemory<byte> copy = worker.Keep(run.Text);
+            running.Enqueue((worker, Task.Run(() => worker.Parse(copy.Span, origin, before, count))));
+            return;
+        }
+
+        worker.Parse(run.Text, origin, before, count);
+        running.Enqueue((worker, Task.CompletedTask));
+        while (running.Count > 0) CollectOldest();
+    }
+
+    private void CollectOldest()
+    {
+        (Worker worker, Task task) = running.Dequeue();
+        try
+        {
+            task.GetAwaiter().GetResult();
+            collect(worker.Builder);
+            idle.Push(worker);
+        }
+        catch
+        {
+            while (running.TryDequeue(out var later)) later.Task.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
+            throw;
+        }
+    }
+
+    private sealed class Worker(BatchBuilder builder, ElementParser parse)
+    {
+        private byte[] buffer = [];
+
+        public BatchBuilder Builder => builder;
+
+        public ReadOnlyMemory<byte> Keep(ReadOnlySpan<byte> text)
+        {
+            if (buffer.Length < text.Length) buffer = GC.AllocateUninitializedArray<byte>(text.Length + (text.Length / 8));
+            text.CopyTo(buffer);
+            return buffer.AsMemory(0, text.Length);
+        }
+
+        public void Parse(ReadOnlySpan<byte> text, TextPlace origin, long before, int count)
+        {
+            var json = new JsonCursor(text, origin, builder.Repair);
+            for (int i = 1; i <= count; i++)
+            {
+                json.Take(',');
+                json.Feature = before + i;
+                parse(ref json, builder);
+            }
+
+            json.Take(',');
+            if (!json.AtEnd) throw json.Expected("a comma");
+        }
+    }
+}

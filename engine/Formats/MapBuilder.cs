@@ -1,0 +1,133 @@
+using System.Text;
+using TopoTiles.Engine.Formats.Features;
+using TopoTiles.Engine.Formats.Placing;
+using TopoTiles.Engine.Formats.Text;
+using TopoTiles.Engine.Maps;
+using TopoTiles.Engine.Plane;
+
+namespace TopoTiles.Engine.Formats;
+
+/// <summary>One read in progress: its layers, its warnings, and its totals against the limits.</summary>
+internal sealed class MapBuilder(ReadOptions options, CancellationToken cancel)
+{
+    private const int MostWarnings = 50;
+
+    private readonly List<string> warnings = [];
+    private readonly HashSet<string> warned = [];
+    private long features, vertices, attributeBytes, unpackedBytes;
+    private int mostLayers;
+    private bool guessedText;
+
+    public ReadOptions Options => options;
+
+    public ReadLimits Limits => options.Limits;
+
+    public CancellationToken Cancel => cancel;
+
+    public List<LayerBuilder> Layers { get; } = [];
+
+    /// <summary>The size of the temporary copies that are open now.</summary>
+    public long TemporaryBytes { get; set; }
+
+    /// <summary>The refusal, if in the end there is no layer.</summary>
+    public string? NoLayerBecause { get; set; }
+
+    public LayerBuilder AddLayer(string name)
+    {
+        mostLayers = Math.Max(mostLayers, Layers.Count + 1);
+        Limits.Layers.Check(mostLayers);
+        Layers.Add(new(this, name));
+        return Layers[^1];
+    }
+
+    public void Warn(string warning)
+    {
+        if (warned.Add(warning)) warnings.Add(warning);
+    }
+
+    public Checkpoint Mark() => new(Layers.Count, warnings.Count, guessedText);
+
+    /// <summary>
+    /// Forgets the layers and warnings of a part that could not be read. The totals stand, since they bound the work
+    /// done, and one that is over its limit still ends the read.
+    /// </summary>
+    public void GoBackTo(Checkpoint mark)
+    {
+        Count(0, 0, 0);
+        CountUnpacked(0);
+        Limits.Layers.Check(mostLayers);
+
+        Layers.RemoveRange(mark.Layers, Layers.Count - mark.Layers);
+        warned.ExceptWith(warnings.Skip(mark.Warnings));
+        warnings.RemoveRange(mark.Warnings, warnings.Count - mark.Warnings);
+        guessedText = mark.GuessedText;
+    }
+
+    public void Count(long moreFeatures, long moreVertices, long moreAttributeBytes)
+    {
+        cancel.ThrowIfCancellationRequested();
+        Limits.Features.Check(features += moreFeatures);
+        Limits.Vertices.Check(vertices += moreVertices);
+        Limits.AttributeBytes.Check(attributeBytes += moreAttributeBytes);
+    }
+
+    public void CountUnpacked(long bytes)
+    {
+        cancel.ThrowIfCancellationRequested();
+        Limits.UnpackedBytes.Check(unpackedBytes += bytes);
+    }
+
+    /// <summary>Warns of what a builder had to guess or leave out.</summary>
+    public void Note(BatchBuilder builder)
+    {
+        if (builder.DroppedMeasures && options.KeepCoordinates) Warn("Measures (M) are not kept.");
+        if (builder.Repair.FirstGuess is { } guess) WarnOfGuess(guess);
+    }
+
+    /// <summary>Warns, once, that text which should have been UTF-8 was not.</summary>
+    public void WarnOfGuess(string guess)
+    {
+        if (guessedText) return;
+        guessedText = true;
+        var sample = new TextSample();
+        sample.Add(Encodings.Windows1252.GetBytes(guess));
+        Encoding likely = CodePageGuess.For(sample);
+        string hint = likely.CodePage == 1252 ? "" : $" It looks like {Encodings.NameOf(likely)}.";
+        Warn($"Some text is not UTF-8, and was read as windows-1252: {Excerpt.Of(guess)}.{hint} "
+            + "If that looks wrong, give the encoding option.");
+    }
+
+    public SourceMap Build(string name)
+    {
+        if (Layers.Count == 0) throw new MapException(NoLayerBecause ?? "The file holds no map.");
+        var taken = new HashSet<string>();
+        foreach (LayerBuilder layer in Layers)
+        {
+            layer.Append(layer.Current);
+            layer.Name = Layers.Count == 1 && !options.KeepNames ? name : KeyTable.Unused(string.IsNullOrWhiteSpace(layer.Name) ? "layer" : layer.Name, taken.Contains);
+            taken.Add(layer.Name);
+        }
+
+        WarnOfUnknownKeys("include", options.Include);
+        WarnOfUnknownKeys("exclude", options.Exclude);
+        return new(Placement.Place(this), FirstWarnings());
+    }
+
+    private List<string> FirstWarnings() => warnings.Count <= MostWarnings
+        ? warnings
+        : [.. warnings.Take(MostWarnings - 1), $"There are {warnings.Count - MostWarnings + 1:N0} more warnings."];
+
+    private void WarnOfUnknownKeys(string option, IReadOnlyList<string> names)
+    {
+        if (names.Count == 0) return;
+        string[] met = [.. Layers.SelectMany(layer => layer.KeysMet).Distinct().Order(StringComparer.Ordinal)];
+        foreach (string name in names.Except(met).Where(name => name != "id"))
+        {
+            string? near = Array.Find(met, key => key.Equals(name, StringComparison.OrdinalIgnoreCase));
+            Warn($"The {option} option names {Excerpt.Of(name)}, which is not an attribute of the map." + (near is null ? "" : $" There is {Excerpt.Of(near)}."));
+        }
+    }
+
+    /// <summary>How far a read had come.</summary>
+    public readonly record struct Checkpoint(int Layers, int Warnings, bool GuessedText);
+}

@@ -1,0 +1,60 @@
+using TopoTiles.Engine.Formats.Containers;
+using TopoTiles.Engine.Formats.Placing;
+using TopoTiles.Engine.Formats.Shapefiles;
+using TopoTiles.Engine.Formats.Text;
+using TopoTiles.Engine.Maps;
+
+namespace TopoTiles.Engine.Formats;
+
+/// <summary>
+/// Reads a map in any known format, which is told from the content. Whatever is wrong with the content or the options
+/// is a <see cref="MapException"/>. A failure of the stream itself passes through, since trying again may cure it.
+/// </summary>
+internal static class MapReader
+{
+    /// <summary>Reads any stream, and leaves it open. A lone layer is called <paramref name="name"/>.</summary>
+    public static SourceMap Read(Stream content, string name, ReadOptions options, CancellationToken cancel = default)
+    {
+        MapBuilder map = Begin(options, cancel);
+        Read(content, name, map);
+        return map.Build(name);
+    }
+
+    /// <summary>Reads a file on disk. That may also be any one file of a shapefile, with the others beside it.</summary>
+    public static SourceMap ReadFile(string path, string name, ReadOptions options, CancellationToken cancel = default)
+    {
+        if (Directory.Exists(path)) throw new MapException($"{path} is a folder. Name a file in it, or zip it.");
+        if (!File.Exists(path)) throw new MapException($"There is no file {path}.");
+        MapBuilder map = Begin(options, cancel);
+        if (Shapefile.Beside(path, options.Limits) is { } shapefile)
+        {
+            shapefile.Read(name, map);
+        }
+        else
+        {
+            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
+            Read(file, name, map);
+        }
+
+        return map.Build(name);
+    }
+
+    private static MapBuilder Begin(ReadOptions options, CancellationToken cancel)
+    {
+        Encodings.FromOption(options);
+        Placement.CheckOption(options);
+        return new(options, cancel);
+    }
+
+    private static void Read(Stream content, string name, MapBuilder map)
+    {
+        if (content.CanSeek) map.Limits.Bytes.Check(content.Length - content.Position);
+        long bytes = 0;
+        using var input = new Input(content, read =>
+        {
+            map.Cancel.ThrowIfCancellationRequested();
+            map.Limits.Bytes.Check(bytes += read);
+        });
+        AnyFormat.Read(input, name, map, depth: 0);
+    }
+}

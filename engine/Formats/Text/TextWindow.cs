@@ -1,0 +1,57 @@
+using TopoTiles.Engine.Maps;
+
+namespace TopoTiles.Engine.Formats.Text;
+
+/// <summary>A place in a text file. Both count from 1, and the column is in bytes.</summary>
+internal readonly record struct TextPlace(long Line, long Column)
+{
+    public TextPlace After(ReadOnlySpan<byte> text)
+    {
+        int lastBreak = text.LastIndexOf((byte)'\n');
+        return lastBreak < 0 ? new(Line, Column + text.Length) : new(Line + text.Count((byte)'\n'), text.Length - lastBreak);
+    }
+
+    public override string ToString() => $"line {Line}, column {Column}";
+}
+
+/// <summary>The part of a stream that is in memory: about a megabyte, and more only while one feature needs it.</summary>
+internal sealed class TextWindow(Stream stream, Limit longest)
+{
+    private const int UsualSize = 1 << 20;
+
+    private byte[] buffer = [];
+    private int start, end;
+
+    public ReadOnlySpan<byte> Bytes => buffer.AsSpan(start, end - start);
+
+    /// <summary>Whether <see cref="Bytes"/> reaches the end of the stream.</summary>
+    public bool IsLast { get; private set; }
+
+    /// <summary>Where <see cref="Bytes"/> begins.</summary>
+    public TextPlace Start { get; private set; } = new(1, 1);
+
+    /// <summary>Lets go of the first bytes.</summary>
+    public void Advance(int count)
+    {
+        Start = Start.After(Bytes[..count]);
+        start += count;
+    }
+
+    /// <summary>
+    /// Lengthens <see cref="Bytes"/>, or returns false if it was the last already. It grows by half at least, so a
+    /// caller may scan it again from the start each time and still take linear time.
+    /// </summary>
+    public bool Extend()
+    {
+        if (IsLast) return false;
+        ReadOnlySpan<byte> kept = Bytes;
+        longest.Check(kept.Length);
+        if (buffer.Length < UsualSize || kept.Length > buffer.Length / 2)
+            buffer = GC.AllocateUninitializedArray<byte>((int)Math.Clamp(2L * buffer.Length, 1 << 15, Math.Max(UsualSize, longest.Most + 1)));
+        kept.CopyTo(buffer);
+        (start, end) = (0, kept.Length);
+        end += stream.ReadAtLeast(buffer.AsSpan(end), buffer.Length - end, throwOnEndOfStream: false);
+        IsLast = end < buffer.Length;
+        return true;
+    }
+}

@@ -1,0 +1,72 @@
+using System.Text;
+using TopoTiles.Engine.Plane;
+
+namespace TopoTiles.Engine.Formats.TileArchives;
+
+/// <summary>
+/// Writes a PMTiles archive, version 3. The header and root directory must lie in the first 16 KiB, and the other
+/// sections may come in any order. So that much is left free, and the tiles go straight to their final place.
+/// </summary>
+internal static class PmTilesWriter
+{
+    private const int HeaderLength = 127;
+    private const int FirstRead = 16_384;
+    private const byte Version = 3, Gzip = 2, VectorTiles = 1;
+
+    /// <summary>The tiles are gzipped, and come in the order of their ids.</summary>
+    public static void Write(string path, ExportMetadata metadata, IEnumerable<ExportedTile> tiles)
+    {
+        using var file = new FileStream(path, FileMode.Create, FileAccess.Write, FileShare.None, bufferSize: 1 << 16);
+        file.Position = FirstRead;
+
+        var contents = new TileContents(tile => Append(file, tile).Offset - FirstRead);
+        var directory = new PmTilesDirectory();
+        foreach (var (number, bytes) in tiles)
+            directory.Add(number.Id, contents.Place(bytes), bytes.Length);
+        var data = new Section(FirstRead, file.Position - FirstRead);
+
+        (byte[] root, byte[] leaves) = directory.Encode(FirstRead - HeaderLength);
+        Section json = Append(file, Compression.Gzip(Encoding.UTF8.GetBytes(metadata.AsJson())));
+        Section leafSection = Append(file, leaves);
+
+        file.Position = 0;
+        using var header = new BinaryWriter(file);
+        header.Write("PMTiles"u8);
+        header.Write(Version);
+        foreach (Section section in new[] { new Section(HeaderLength, root.Length), json, leafSection, data })
+        {
+            header.Write(section.Offset);
+            header.Write(section.Length);
+        }
+        header.Write(directory.Tiles);
+        header.Write((long)directory.Entries);
+        header.Write((long)contents.Count);
+        header.Write(true); // Clustered: the tiles' bytes are in the order of their ids.
+        header.Write([Gzip, Gzip, VectorTiles]); // How the directories and the tiles are compressed, and the tiles' type.
+        WriteExtent(header, metadata);
+        header.Write(root);
+        file.Flush(flushToDisk: true);
+    }
+
+    private static void WriteExtent(BinaryWriter header, ExportMetadata metadata)
+    {
+        header.Write((byte)metadata.MinZoom);
+        header.Write((byte)metadata.MaxZoom);
+        foreach (double degrees in metadata.Bounds)
+            header.Write(TenMillionths(degrees));
+        header.Write((byte)metadata.Center.Zoom);
+        header.Write(TenMillionths(metadata.Center.Longitude));
+        header.Write(TenMillionths(metadata.Center.Latitude));
+    }
+
+    private static int TenMillionths(double degrees) => (int)Math.Round(degrees * 1e7);
+
+    private static Section Append(FileStream file, byte[] bytes)
+    {
+        var section = new Section(file.Position, bytes.Length);
+        file.Write(bytes);
+        return section;
+    }
+
+    private readonly record struct Section(long Offset, long Length);
+}

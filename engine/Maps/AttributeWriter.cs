@@ -1,0 +1,63 @@
+using TopoTiles.Engine.Plane;
+
+namespace TopoTiles.Engine.Maps;
+
+/// <summary>The type of an attribute's value. The numbers are part of the stored format.</summary>
+internal enum AttributeKind : byte
+{
+    Null = 0,
+    False = 1,
+    True = 2,
+    Integer = 3,
+
+    /// <summary>An integer too large for a signed 64 bits.</summary>
+    Unsigned = 4,
+    Real = 5,
+    Text = 6,
+
+    /// <summary>An object or an array, as JSON text.</summary>
+    Json = 7,
+}
+
+/// <summary>Packs one feature's attributes: for each, its key's index, its kind and its value.</summary>
+internal sealed class AttributeWriter
+{
+    private readonly ByteWriter bytes = new();
+
+    /// <summary>The number of bytes written since <see cref="Finish"/>.</summary>
+    public int Length => bytes.Length;
+
+    public void Null(int key) => Begin(key, AttributeKind.Null);
+
+    public void Boolean(int key, bool value) => Begin(key, value ? AttributeKind.True : AttributeKind.False);
+
+    public void Integer(int key, long value) => Begin(key, AttributeKind.Integer).Signed(value);
+
+    public void Unsigned(int key, ulong value) => Begin(key, AttributeKind.Unsigned).Unsigned(value);
+
+    public void Real(int key, double value) => Begin(key, AttributeKind.Real).Real(value);
+
+    public void Text(int key, string value) => Begin(key, AttributeKind.Text).Text(value);
+
+    public void Text(int key, ReadOnlySpan<byte> utf8) => Begin(key, AttributeKind.Text).Block(utf8);
+
+    public void Json(int key, ReadOnlySpan<byte> utf8) => Begin(key, AttributeKind.Json).Block(utf8);
+
+    /// <summary>Adds the value that <paramref name="reader"/> stands on.</summary>
+    public void Copy(int key, in AttributeReader reader) => Begin(key, reader.Kind).Raw(reader.PackedValue);
+
+    /// <summary>Returns the attributes written since the last call.</summary>
+    public byte[] Finish()
+    {
+        byte[] packed = bytes.Written.ToArray();
+        bytes.Clear();
+        return packed;
+    }
+
+    private ByteWriter Begin(int key, AttributeKind kind)
+    {
+        bytes.Count(key);
+        bytes.Byte((byte)kind);
+        return bytes;
+    }
+}

@@ -1,0 +1,4 @@
+namespace TopoTiles.Engine.Maps;
+
+/// <summary>In degrees.</summary>
+internal readonly record struct Bounds(double West, double South, double East, double North);

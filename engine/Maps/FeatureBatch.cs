@@ -1,0 +1,72 @@
+using TopoTiles.Engine.Plane;
+
+namespace TopoTiles.Engine.Maps;
+
+/// <summary>A feature of a batch. Its parts and attributes begin where those of the one before it end.</summary>
+internal readonly record struct FeatureEntry(ulong Id, bool HasOwnId, GeometryType Type, int PartsEnd, int AttributesEnd);
+
+/// <summary>A part of a batch. Its positions begin where those of the one before it end.</summary>
+internal readonly record struct PartEntry(PartKind Kind, int PositionsEnd);
+
+/// <summary>
+/// Some thousands of consecutive features in four flat arrays, with no object for each. Bare points, which have
+/// neither ids nor attributes, need only the first: such a batch has no entries, and a feature for each position.
+/// </summary>
+internal sealed record FeatureBatch(Position[] Positions, PartEntry[] Parts, FeatureEntry[] Entries, byte[] Attributes)
+{
+    /// <inheritdoc cref="Part.Heights"/>
+    public double[] Heights { get; init; } = [];
+
+    public bool IsBarePoints => Entries.Length == 0;
+
+    public int Count => IsBarePoints ? Positions.Length : Entries.Length;
+
+    /// <summary>The feature at an index. It takes <paramref name="spareId"/> if it has no id of its own.</summary>
+    public SourceFeature Feature(int index, ulong spareId)
+    {
+        if (IsBarePoints)
+            return new(spareId, false, GeometryType.Point, [Slice(PartKind.Points, index, index + 1)], default);
+
+        FeatureEntry entry = Entries[index], before = index == 0 ? default : Entries[index - 1];
+        Part[] parts = entry.PartsEnd == before.PartsEnd ? [] : new Part[entry.PartsEnd - before.PartsEnd];
+        for (int i = 0; i < parts.Length; i++) parts[i] = PartAt(before.PartsEnd + i);
+        ReadOnlyMemory<byte> attributes = Attributes.AsMemory(before.AttributesEnd..entry.AttributesEnd);
+        return new(entry.HasOwnId ? entry.Id : spareId, entry.HasOwnId, entry.Type, parts, attributes);
+    }
+
+    public Part PartAt(int part) => Slice(Parts[part].Kind, StartOf(part), Parts[part].PositionsEnd);
+
+    public Memory<Position> PositionsOf(int part) => Positions.AsMemory(StartOf(part)..Parts[part].PositionsEnd);
+
+    /// <summary>Has each feature's attributes written anew. This batch is used up.</summary>
+    public FeatureBatch Rewrite(Action<ReadOnlySpan<byte>, AttributeWriter> rewrite)
+    {
+        var writer = new AttributeWriter();
+        int start = 0;
+        foreach (ref FeatureEntry entry in Entries.AsSpan())
+        {
+            rewrite(Attributes.AsSpan(start..entry.AttributesEnd), writer);
+            start = entry.AttributesEnd;
+            entry = entry with { AttributesEnd = writer.Length };
+        }
+
+        return this with { Attributes = writer.Finish() };
+    }
+
+    /// <summary>The index of the feature that holds a position. It searches, and is meant for messages.</summary>
+    public int FeatureAt(int position)
+    {
+        if (IsBarePoints) return position;
+        int part = Array.FindIndex(Parts, candidate => candidate.PositionsEnd > position);
+        return Array.FindIndex(Entries, entry => entry.PartsEnd > part);
+    }
+
+    private int StartOf(int part) => part == 0 ? 0 : Parts[part - 1].PositionsEnd;
+
+    private Part Slice(PartKind kind, int start, int end)
+    {
+        var part = new Part(kind, Positions.AsMemory(start..end));
+        bool hasHeights = Heights.Length > 0 && Heights.AsSpan(start..end).ContainsAnyExcept(double.NaN);
+        return hasHeights ? part with { Heights = Heights.AsMemory(start..end) } : part;
+    }
+}

@@ -1,0 +1,50 @@
+using System.Collections;
+
+namespace TopoTiles.Engine.Maps;
+
+/// <summary>A layer's features, made on demand from their batches.</summary>
+internal sealed class FeatureList : IReadOnlyList<SourceFeature>
+{
+    private readonly int[] firsts;
+    private readonly SpareIds spareIds;
+
+    /// <param name="batches">In file order. None is empty.</param>
+    public FeatureList(IReadOnlyList<FeatureBatch> batches)
+    {
+        Batches = batches;
+        spareIds = new(batches);
+        firsts = new int[batches.Count];
+        for (int i = 0; i < firsts.Length; i++)
+        {
+            firsts[i] = Count;
+            Count += batches[i].Count;
+        }
+    }
+
+    /// <summary>The flat arrays behind the features, for a caller that wants only their positions.</summary>
+    public IReadOnlyList<FeatureBatch> Batches { get; }
+
+    public int Count { get; }
+
+    public SourceFeature this[int index]
+    {
+        get
+        {
+            ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)index, (uint)Count, nameof(index));
+            int batch = Array.BinarySearch(firsts, index);
+            if (batch < 0) batch = ~batch - 1;
+            return Batches[batch].Feature(index - firsts[batch], spareIds.For(index));
+        }
+    }
+
+    public IEnumerator<SourceFeature> GetEnumerator()
+    {
+        for (int batch = 0; batch < firsts.Length; batch++)
+        {
+            FeatureBatch features = Batches[batch];
+            for (int i = 0; i < features.Count; i++) yield return features.Feature(i, spareIds.For(firsts[batch] + i));
+        }
+    }
+
+    IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
+}

@@ -1,0 +1,57 @@
+using TopoTiles.Engine.Plane;
+
+namespace TopoTiles.Engine.Maps;
+
+/// <summary>What a tile says about a feature, besides its shape.</summary>
+internal readonly record struct MapFeature(int Layer, ulong Id, ReadOnlyMemory<byte> Attributes);
+
+/// <summary>What a path was in the source.</summary>
+/// <param name="Feature">The feature's index in the map.</param>
+/// <param name="Kind">A line, a shell or a hole.</param>
+/// <param name="Ring">The first path of the same ring. A ring cut at the antimeridian has several.</param>
+/// <param name="Polygon">The first path of the same polygon.</param>
+internal readonly record struct PathSource(int Feature, PartKind Kind, int Ring, int Polygon)
+{
+    public bool IsRing => Kind != PartKind.Line;
+}
+
+/// <summary>What the user said a layer is for.</summary>
+internal enum LayerRole
+{
+    Ordinary,
+
+    /// <summary>Constrains the others, and is never simplified.</summary>
+    Static,
+
+    /// <summary>Points that constrain lines, and are never drawn.</summary>
+    Control,
+}
+
+/// <summary>The features of every layer but the control layers, in one numbering.</summary>
+/// <param name="All">Layer by layer, in file order.</param>
+/// <param name="Roles">Each of those layers' role.</param>
+internal sealed record MapFeatures(MapFeature[] All, LayerRole[] Roles)
+{
+    public int Count => All.Length;
+
+    public bool IsStatic(int feature) => Roles[All[feature].Layer] == LayerRole.Static;
+}
+
+/// <summary>All the layers of a map in a few flat arrays.</summary>
+/// <param name="Features">The features.</param>
+/// <param name="Paths">Lines and closed rings, with no position repeated at once.</param>
+/// <param name="Sources">What each path was.</param>
+/// <param name="Points">The points that are drawn.</param>
+/// <param name="PointFeatures">Each point's feature.</param>
+/// <param name="ControlPoints">The points that are not.</param>
+internal sealed record FlatMap(
+    MapFeatures Features,
+    Paths Paths,
+    PathSource[] Sources,
+    Position[] Points,
+    int[] PointFeatures,
+    Position[] ControlPoints)
+{
+    /// <summary>Of paths that could go either way round the globe.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+}

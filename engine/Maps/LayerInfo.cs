@@ -1,0 +1,7 @@
+namespace TopoTiles.Engine.Maps;
+
+/// <summary>An attribute. Its type is String, Number, Boolean or Mixed.</summary>
+internal sealed record FieldInfo(string Name, string Type);
+
+/// <summary>A layer, with the numbers of its features that have points, lines and polygons. Attributes name their fields by index.</summary>
+internal sealed record LayerInfo(string Name, IReadOnlyList<FieldInfo> Fields, int Points, int Lines, int Polygons);

@@ -1,0 +1,31 @@
+namespace TopoTiles.Engine.Maps;
+
+/// <summary>What a file may not say for itself, and what to keep of it.</summary>
+internal sealed record ReadOptions
+{
+    /// <summary>The coordinate system, as an EPSG code or WKT. It overrides the file's own.</summary>
+    public string? Crs { get; init; }
+
+    /// <summary>The text encoding. It overrides the file's own label.</summary>
+    public string? Encoding { get; init; }
+
+    /// <summary>The attributes to keep, or none to keep all.</summary>
+    public IReadOnlyList<string> Include { get; init; } = [];
+
+    /// <summary>The attributes to drop.</summary>
+    public IReadOnlyList<string> Exclude { get; init; } = [];
+
+    /// <summary>Keep no attributes at all, as for a file of control points.</summary>
+    public bool SkipAttributes { get; init; }
+
+    /// <summary>Leave positions as the file has them, bit for bit and with heights, and not in WGS 84.</summary>
+    public bool KeepCoordinates { get; init; }
+
+    /// <summary>For a map that is to be written back: a lone layer keeps a name of its own, and ids stay whatever attributes are dropped.</summary>
+    public bool KeepNames { get; init; }
+
+    /// <summary>How many threads may parse at once. The map is the same with any number.</summary>
+    public int Threads { get; init; } = Environment.ProcessorCount;
+
+    public ReadLimits Limits { get; init; } = new();
+}

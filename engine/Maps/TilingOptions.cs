@@ -1,0 +1,35 @@
+namespace TopoTiles.Engine.Maps;
+
+/// <summary>How to turn a map into tiles.</summary>
+internal sealed record TilingOptions
+{
+    public const int DefaultChunkCapacity = 40_000;
+
+    /// <summary>Any but <see cref="SimplificationMethod.Grid"/>, which gives no tags.</summary>
+    public SimplificationMethod Method { get; init; } = SimplificationMethod.Visvalingam;
+
+    /// <summary>The detail to drop, in pixels of a 512-pixel tile.</summary>
+    public double Tolerance { get; init; } = 0.5;
+
+    /// <summary>The zoom at which every vertex shows. By default it follows from the data.</summary>
+    public int? MaxZoom { get; init; }
+
+    /// <summary>The budget for a gzipped tile.</summary>
+    public int MaxTileBytes { get; init; } = 500_000;
+
+    /// <summary>Layers of points that constrain lines and are never drawn.</summary>
+    public IReadOnlyList<string> Control { get; init; } = [];
+
+    /// <summary>Layers that constrain others and are never simplified.</summary>
+    public IReadOnlyList<string> Static { get; init; } = [];
+
+    public string? Attribution { get; init; }
+
+    public int Threads { get; init; } = Environment.ProcessorCount;
+
+    /// <summary>
+    /// The weight that a chunk of full detail may have. A vertex weighs 1. Coarser chunks get half. It changes how a
+    /// map is stored, and never what its tiles show.
+    /// </summary>
+    public int ChunkCapacity { get; init; } = DefaultChunkCapacity;
+}

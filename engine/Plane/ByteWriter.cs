@@ -1,0 +1,73 @@
+using System.Buffers.Binary;
+using System.Text;
+
+namespace TopoTiles.Engine.Plane;
+
+/// <summary>Appends numbers and text to a growing buffer, in the forms that <see cref="ByteReader"/> reads.</summary>
+internal sealed class ByteWriter(int capacity = 256)
+{
+    /// <summary>How many of a varint's bits each of its bytes holds.</summary>
+    public const int BitsPerByte = 7;
+
+    /// <summary>The bit that is set in every byte of a varint but the last.</summary>
+    public const byte MoreFollow = 0x80;
+
+    private const int LongestVarint = 10;
+
+    private byte[] buffer = new byte[capacity];
+
+    public int Length { get; private set; }
+
+    public ReadOnlySpan<byte> Written => buffer.AsSpan(0, Length);
+
+    public void Clear() => Length = 0;
+
+    public void Byte(byte value) => Take(1)[0] = value;
+
+    /// <summary>Seven bits a byte, lowest first.</summary>
+    public void Unsigned(ulong value)
+    {
+        Span<byte> room = Take(LongestVarint);
+        int used = 0;
+        while (value >= MoreFollow)
+        {
+            room[used++] = (byte)(value | MoreFollow);
+            value >>= BitsPerByte;
+        }
+
+        room[used++] = (byte)value;
+        Length -= LongestVarint - used;
+    }
+
+    /// <summary>A count or an index, which is never negative.</summary>
+    public void Count(int value) => Unsigned(checked((ulong)value));
+
+    /// <summary>Zigzag-coded, so that small values of either sign are short.</summary>
+    public void Signed(long value) => Unsigned((ulong)((value << 1) ^ (value >> 63)));
+
+    public void Real(double value) => BinaryPrimitives.WriteDoubleLittleEndian(Take(sizeof(double)), value);
+
+    public void Raw(ReadOnlySpan<byte> bytes) => bytes.CopyTo(Take(bytes.Length));
+
+    /// <summary>The bytes, after their count.</summary>
+    public void Block(ReadOnlySpan<byte> bytes)
+    {
+        Count(bytes.Length);
+        Raw(bytes);
+    }
+
+    public void Text(string value) => Block(Encoding.UTF8.GetBytes(value));
+
+    private Span<byte> Take(int count)
+    {
+        if (count > buffer.Length - Length)
+        {
+            long wanted = Math.Max(2L * buffer.Length, (long)Length + count);
+            Array.Resize(ref buffer, (int)Math.Min(Array.MaxLength, wanted));
+        }
+
+        Span<byte> taken = buffer.AsSpan(Length, count);
+        Length += count;
+        return taken;
+    }
+}

@@ -1,0 +1,144 @@
+using System.Runtime.CompilerServices;
+
+namespace TopoTiles.Engine.Plane.Graphs;
+
+/// <summary>
+/// Rounds paths to whole coordinates without making them cross (Hobby's snap rounding). Every vertex, crossing and
+/// point makes its pixel hot, and each edge is routed by the centre of every hot pixel that it passes through.
+/// </summary>
+/// <remarks>
+/// Afterwards two edges are the same, or share an end, or are apart, and no edge has passed over a vertex or a point.
+/// </remarks>
+internal static class SnapRounder
+{
+    public const int MostCrossings = 10_000_000;
+
+    private const int RunsPerBlock = 1024;
+
+    // The most by which a computed crossing is off, as a share of the size of its edge's coordinates.
+    private const double CrossingError = 1e-14;
+
+    /// <summary>
+    /// Returns a rounded path for each of <paramref name="paths"/>. The <paramref name="points"/> are whole already.
+    /// </summary>
+    public static Paths Round(Paths paths, IEnumerable<PointTree> points, Workers workers)
+    {
+        var index = new EdgeIndex(paths, workers);
+        Meetings[] meetings = FindMeetings(paths.Positions, index, workers);
+        List<Detour> detours = [.. meetings.SelectMany(found => found.Detours)];
+        Position[] crossings = [.. meetings.SelectMany(found => found.Crossings).Distinct()];
+        var crossingTree = new PointTree(crossings, crossings.Length, null, leafSize: 16, workers);
+
+        foreach (PointTree hot in points.Append(crossingTree).Where(tree => tree.Count > 0))
+        {
+            List<Detour>[] blocks = workers.MapBlocks(index.RunCount, RunsPerBlock, (start, end) =>
+                DetoursTo(hot, paths.Positions, index, start, end)
+            );
+            foreach (List<Detour> block in blocks)
+                detours.AddRange(block);
+        }
+
+        return Detour.Take(paths, detours);
+    }
+
+    /// <summary>
+    /// Every pixel that the crossing of two edges may be in, given rounding error. A spare hot pixel does no harm.
+    /// </summary>
+    public static IEnumerable<Position> PixelsOfCrossing(Position a, Position b, Position c, Position d)
+    {
+        double sideOfA = Orientation.AccurateCross(c, d, a);
+        double sideOfB = Orientation.AccurateCross(c, d, b);
+        double share = sideOfA / (sideOfA - sideOfB);
+        var crossing = new Position(a.X + (share * (b.X - a.X)), a.Y + (share * (b.Y - a.Y)));
+
+        double magnitude = Math.Abs(a.X) + Math.Abs(a.Y) + Math.Abs(b.X) + Math.Abs(b.Y);
+        Box doubt = Box.Of(crossing, crossing).Grown(CrossingError * magnitude);
+        Position least = doubt.Min.Rounded();
+        Position most = doubt.Max.Rounded();
+        for (double x = least.X; x <= most.X; x++)
+        {
+            for (double y = least.Y; y <= most.Y; y++)
+                yield return new Position(x, y);
+        }
+    }
+
+    private static Meetings[] FindMeetings(Position[] positions, EdgeIndex index, Workers workers)
+    {
+        var crossingCount = new StrongBox<int>();
+        return workers.MapBlocks(index.RunCount, RunsPerBlock, FindInBlock);
+
+        Meetings FindInBlock(int firstRun, int endRun)
+        {
+            var found = new Meetings(positions, Detours: [], Crossings: [], crossingCount);
+            for (int run = firstRun; run < endRun; run++)
+                index.VisitPairs(run, margin: 1, found);
+            return found;
+        }
+    }
+
+    private static List<Detour> DetoursTo(
+        PointTree hot,
+        Position[] positions,
+        EdgeIndex index,
+        int firstRun,
+        int endRun
+    )
+    {
+        List<Detour> detours = [];
+        int near = 0;
+        for (int run = firstRun; run < endRun; run++)
+        {
+            (int first, int last) = index[run];
+            var reach = new Strip(index.PositionsOf(run), margin: 0.5);
+            near = hot.LeafNear(positions[first], near);
+            foreach (int point in hot.In(in reach, near))
+            {
+                for (int edge = first; edge < last; edge++)
+                    Detour.AddIfPassed(detours, positions, edge, hot.Positions[point]);
+            }
+        }
+
+        return detours;
+    }
+
+    /// <summary>What pairs of edges give: detours by each other's vertices, and the pixels where they cross.</summary>
+    private readonly record struct Meetings(
+        Position[] Positions,
+        List<Detour> Detours,
+        List<Position> Crossings,
+        StrongBox<int> CrossingCount
+    ) : IEdgePairVisitor
+    {
+        public void Visit(int edge, int other)
+        {
+            Position a = Positions[edge];
+            Position b = Positions[edge + 1];
+            Position c = Positions[other];
+            Position d = Positions[other + 1];
+            Detour.AddIfPassed(Detours, Positions, edge, d.Rounded());
+            Detour.AddIfPassed(Detours, Positions, other, a.Rounded());
+            if (b == c)
+                return;
+
+            Detour.AddIfPassed(Detours, Positions, edge, c.Rounded());
+            Detour.AddIfPassed(Detours, Positions, other, b.Rounded());
+            if (!Orientation.Cross(a, b, c, d))
+                return;
+
+            CountCrossing();
+            Crossings.AddRange(PixelsOfCrossing(a, b, c, d));
+        }
+
+        private void CountCrossing()
+        {
+            int count = Interlocked.Increment(ref CrossingCount.Value);
+            if (count > MostCrossings)
+            {
+                throw new MapException(
+                    $"The map's edges cross each other more than {MostCrossings:N0} times, which is the limit. "
+                        + "Split it into several maps."
+                );
+            }
+        }
+    }
+}

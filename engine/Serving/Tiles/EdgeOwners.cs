@@ -1,0 +1,25 @@
+using TopoTiles.Engine.Plane;
+
+namespace TopoTiles.Engine.Serving.Tiles;
+
+/// <summary>
+/// Chunks overlap, so several may hold one edge. An edge that starts inside the tile is drawn from the chunk whose
+/// square it starts in. Any other is drawn from the first chunk that has it.
+/// </summary>
+internal sealed class EdgeOwners(TileId tile)
+{
+    private static readonly Box World = new(0, 0, TileGrid.Size, TileGrid.Size);
+
+    private readonly Box tileSquare = tile.Square;
+
+    // No two edges of a map are the same, so its ends tell an edge.
+    private readonly HashSet<(Position, Position)> claimed = [];
+
+    /// <summary>Whether the chunk of <paramref name="square"/> is the one to draw this edge.</summary>
+    public bool Claim(in Box square, Position from, Position to) =>
+        Owns(tileSquare, from) && Owns(World, from) ? Owns(square, from) : claimed.Add((from, to));
+
+    /// <summary>A square owns its lower sides, and not its upper ones.</summary>
+    private static bool Owns(in Box square, Position p) =>
+        (p.X >= square.MinX) & (p.X < square.MaxX) & (p.Y >= square.MinY) & (p.Y < square.MaxY);
+}

@@ -1,0 +1,174 @@
+using System.Runtime.InteropServices;
+using TopoTiles.Engine.Chunks;
+using TopoTiles.Engine.Maps;
+using TopoTiles.Engine.Plane;
+
+namespace TopoTiles.Engine.Serving.Tiles;
+
+/// <summary>A feature's use of one of a tile's paths. A polygon's outline has the polygon on its left.</summary>
+/// <param name="Path">The path.</param>
+/// <param name="IsBackward">Whether the feature runs against it.</param>
+/// <param name="Step">For a line, how far along it this is. See <see cref="LineUse"/>.</param>
+internal readonly record struct PathUse(int Path, bool IsBackward, int Step = 0);
+
+/// <summary>
+/// What a tile's chunks hold at its threshold and within its reach, in tile units and not yet rounded. Features are
+/// numbered afresh, across the chunks.
+/// </summary>
+internal sealed class TileContent
+{
+    private const int NoPath = -1;
+
+    private readonly byte threshold;
+    private readonly double scale;
+    private readonly Dictionary<int, int> numbers = [];
+    private readonly List<(int Feature, bool IsBackward)> outlined = [];
+
+    // The label and the last vertex of the path that is being added to.
+    private int openLabel = NoPath;
+    private int openEnd;
+
+    /// <summary><paramref name="chunks"/> are those of the plan's keys, in any order.</summary>
+    public TileContent(TilePlan plan, IReadOnlyList<Chunk> chunks)
+    {
+        threshold = plan.Threshold;
+        scale = 1 / TileId.UnitAt(plan.Tile.Z);
+        Dictionary<ChunkKey, Chunk> byKey = chunks.ToDictionary(chunk => chunk.Key);
+        foreach (Sheet sheet in plan.Sheets)
+            AddSheet(sheet.Tile, [.. sheet.Keys.Select(key => byKey[key])]);
+    }
+
+    /// <summary>Each feature, with its place in the whole map.</summary>
+    public List<(int Index, MapFeature Feature)> Features { get; } = [];
+
+    public PathsBuilder Paths { get; } = new(1024);
+
+    /// <summary>In the order of the paths.</summary>
+    public List<(int Feature, PathUse Use)> Outlines { get; } = [];
+
+    public List<(int Feature, PathUse Use)> Lines { get; } = [];
+
+    /// <summary>Rounded, and inside the frame. A feature may have one place twice.</summary>
+    public List<(int Feature, Position At)> Points { get; } = [];
+
+    /// <summary>How often each feature winds around the probe. One that is missing does not.</summary>
+    public Dictionary<int, int> Windings { get; } = [];
+
+    public void Wind(int feature, int turns) =>
+        CollectionsMarshal.GetValueRefOrAddDefault(Windings, feature, out _) += turns;
+
+    private void AddSheet(TileId tile, Chunk[] chunks)
+    {
+        Box reach = tile.Reach;
+        Position origin = tile.Square.Min;
+        EdgeOwners? owners = chunks.Length > 1 ? new EdgeOwners(tile) : null;
+        foreach (Chunk chunk in chunks)
+        {
+            var view = new View(chunk, reach, origin, chunk.Key.Cell.Square, owners);
+            foreach (ref readonly Chunk.Piece piece in chunk.Pieces.AsSpan())
+            {
+                if (reach.Meets(piece.Bounds) && chunk.Tags[piece.First] > threshold)
+                    AddEdges(view, piece);
+            }
+
+            EndPath();
+            foreach (ref readonly Chunk.Piece block in chunk.PointBlocks.AsSpan())
+            {
+                if (reach.Meets(block.Bounds))
+                    AddPoints(view, block);
+            }
+        }
+
+        var probe = new Position(origin.X + (TileFrame.Probe.X / scale), origin.Y + (TileFrame.Probe.Y / scale));
+        if (Array.Find(chunks, chunk => chunk.Key.Box.Contains(probe)) is not { } around)
+            return;
+        foreach ((int feature, int turns) in ChunkCover.WindingsAt(around, probe, threshold))
+        {
+            if (turns != 0)
+                Wind(Number(around, feature), turns);
+        }
+    }
+
+    private Position InTile(in View view, int vertex)
+    {
+        Position at = view.Chunk.Positions[vertex];
+        return new Position((at.X - view.Origin.X) * scale, (at.Y - view.Origin.Y) * scale);
+    }
+
+    private int Number(Chunk chunk, int feature)
+    {
+        int index = chunk.Features[feature].Index;
+        ref int number = ref CollectionsMarshal.GetValueRefOrAddDefault(numbers, index, out bool known);
+        if (!known)
+        {
+            number = Features.Count;
+            Features.Add((index, chunk.Describe(feature)));
+        }
+
+        return number;
+    }
+
+    private void AddEdges(in View view, in Chunk.Piece piece)
+    {
+        Chunk chunk = view.Chunk;
+        int from = piece.First;
+        for (int to = from + 1; to <= piece.Last; to++)
+        {
+            if (chunk.Tags[to] <= threshold)
+                continue;
+            if (view.Takes(chunk.Positions[from], chunk.Positions[to]))
+            {
+                if (openLabel != chunk.Owners[from] || openEnd != from)
+                    StartPath(view, from);
+                Paths.Add(InTile(view, to));
+                openEnd = to;
+            }
+
+            from = to;
+        }
+    }
+
+    private void StartPath(in View view, int vertex)
+    {
+        EndPath();
+        Chunk chunk = view.Chunk;
+        openLabel = chunk.Owners[vertex];
+        Paths.Add(InTile(view, vertex));
+
+        chunk.FindOutlined(openLabel, threshold, outlined);
+        foreach ((int feature, bool isBackward) in outlined)
+            Outlines.Add((Number(chunk, feature), new PathUse(Paths.Count, isBackward)));
+        foreach (LineUse line in chunk.Lines[openLabel])
+        {
+            if (chunk.Features[line.Feature].LineTag > threshold)
+                Lines.Add((Number(chunk, line.Feature), new PathUse(Paths.Count, line.IsBackward, line.Step)));
+        }
+    }
+
+    private void EndPath()
+    {
+        if (openLabel != NoPath)
+            Paths.EndPath();
+        openLabel = NoPath;
+    }
+
+    private void AddPoints(in View view, in Chunk.Piece block)
+    {
+        Chunk chunk = view.Chunk;
+        for (int point = block.First; point <= block.Last; point++)
+        {
+            if (chunk.Tags[point] <= threshold)
+                continue;
+            Position at = InTile(view, point).Rounded();
+            if (TileFrame.Box.Contains(at))
+                Points.Add((Number(chunk, chunk.Owners[point]), at));
+        }
+    }
+
+    /// <summary>One chunk as the tile sees it, on the grid.</summary>
+    private readonly record struct View(Chunk Chunk, Box Reach, Position Origin, Box Square, EdgeOwners? Owners)
+    {
+        public bool Takes(Position from, Position to) =>
+            Reach.Meets(Box.Of(from, to)) && (Owners is null || Owners.Claim(Square, from, to));
+    }
+}

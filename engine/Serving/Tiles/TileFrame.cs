@@ -1,0 +1,19 @@
+using TopoTiles.Engine.Plane;
+
+namespace TopoTiles.Engine.Serving.Tiles;
+
+/// <summary>The square that a tile is clipped to, in tile units: the tile with its buffer.</summary>
+internal static class TileFrame
+{
+    public static readonly Box Box = new Box(0, 0, TileId.Extent, TileId.Extent).Grown(TileId.Buffer);
+
+    /// <summary>
+    /// A spot just inside the frame's first unit. It is on the line between two columns of pixels, so rounding never
+    /// carries a vertex across the ray to it.
+    /// </summary>
+    public static readonly Position Probe = new(Box.MinX + 0.5, Box.MinY);
+
+    /// <summary>The frame as a closed path, with the tile on its left.</summary>
+    public static Position[] Ring { get; } =
+        [Box.Min, new(Box.MaxX, Box.MinY), Box.Max, new(Box.MinX, Box.MaxY), Box.Min];
+}
