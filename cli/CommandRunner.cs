@@ -23,11 +23,13 @@ internal static class CommandRunner
             if (call.Errors.Count > 0 && args.Length > 0)
                 throw new UsageException(string.Join(" ", call.Errors.Select(error => error.Message)));
 
-            int code = await call.InvokeAsync(new InvocationConfiguration
-            {
-                EnableDefaultExceptionHandler = false,
-                ProcessTerminationTimeout = TimeToStop,
-            });
+            int code = await call.InvokeAsync(
+                new InvocationConfiguration
+                {
+                    EnableDefaultExceptionHandler = false,
+                    ProcessTerminationTimeout = TimeToStop,
+                }
+            );
             return call.Errors.Count > 0 ? ExitCode.WrongCall : code;
         }
         catch (UsageException wrong)
@@ -36,7 +38,8 @@ internal static class CommandRunner
             string help = command == root ? "topotiles --help" : $"topotiles {command.Name} --help";
             return Fail($"{wrong.Message} See `{help}`.", ExitCode.WrongCall);
         }
-        catch (Exception bad) when (bad is MapException or CommandException or IOException or UnauthorizedAccessException)
+        catch (Exception bad)
+            when (bad is MapException or CommandException or IOException or UnauthorizedAccessException)
         {
             return Fail(bad.Message, ExitCode.BadInput);
         }

@@ -9,7 +9,8 @@ namespace TopoTiles.Cli;
 internal static class InputFiles
 {
     /// <summary>The name of a file's lone layer: the id that the file would have as an upload.</summary>
-    public static string NameOf(string path) => MapId.FromFileName(Path.GetFileName(Path.TrimEndingDirectorySeparator(path)));
+    public static string NameOf(string path) =>
+        MapId.FromFileName(Path.GetFileName(Path.TrimEndingDirectorySeparator(path)));
 
     public static SourceMap Read(IReadOnlyList<string> paths, MapOptions options, CancellationToken cancel)
     {
@@ -20,7 +21,16 @@ internal static class InputFiles
 
         // A file of control points becomes one layer, named by its path, which is how the option refers to it.
         foreach (string path in options.Tiling.Control.Where(name => !IsLayer(name) && File.Exists(name)))
-            layers.Add(new SourceLayer(path, [], new FeatureList([.. LayersOf(path, ForControl(options.Reading)).SelectMany(layer => ((FeatureList)layer.Features).Batches)])));
+            layers.Add(
+                new SourceLayer(
+                    path,
+                    [],
+                    new FeatureList([
+                        .. LayersOf(path, ForControl(options.Reading))
+                            .SelectMany(layer => ((FeatureList)layer.Features).Batches),
+                    ])
+                )
+            );
         return new SourceMap(layers, warnings);
 
         bool IsLayer(string name) => layers.Exists(layer => layer.Name == name);
@@ -35,7 +45,11 @@ internal static class InputFiles
 
     /// <summary>Adds a file's layers to those of earlier files, and returns the names that they have there.</summary>
     public static string[] AddLayers(
-        string path, IReadOnlyList<SourceLayer> added, List<SourceLayer> layers, Action<string> warn)
+        string path,
+        IReadOnlyList<SourceLayer> added,
+        List<SourceLayer> layers,
+        Action<string> warn
+    )
     {
         foreach (SourceLayer layer in added)
         {
@@ -49,7 +63,13 @@ internal static class InputFiles
     }
 
     /// <summary>Control points are never drawn, and without attributes they take 16 bytes each.</summary>
-    public static ReadOptions ForControl(ReadOptions reading) => reading with { SkipAttributes = true, Include = [], Exclude = [] };
+    public static ReadOptions ForControl(ReadOptions reading) =>
+        reading with
+        {
+            SkipAttributes = true,
+            Include = [],
+            Exclude = [],
+        };
 
     /// <summary>Reads one file. Its warnings, and any refusal, name it.</summary>
     public static SourceMap ReadFile(string path, ReadOptions reading, CancellationToken cancel)

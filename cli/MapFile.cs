@@ -6,6 +6,10 @@ internal static class MapFile
     public static void Require(string path)
     {
         if (!File.Exists(path))
-            throw new CommandException(Directory.Exists(path) ? $"{path} is a folder. Name a file in it, or zip it." : $"There is no file {path}.");
+            throw new CommandException(
+                Directory.Exists(path)
+                    ? $"{path} is a folder. Name a file in it, or zip it."
+                    : $"There is no file {path}."
+            );
     }
 }

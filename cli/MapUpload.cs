@@ -16,7 +16,12 @@ internal sealed record MapUpload(Stream Content, IReadOnlyDictionary<string, str
         List<(string Path, string Layer)> files = [(path, id)];
         var sent = new Dictionary<string, string>(options);
         if (options.TryGetValue(Control, out string? names))
-            sent[Control] = string.Join(',', names.Split(',', StringSplitOptions.TrimEntries).Select(name => File.Exists(name) ? Include(name) : name));
+            sent[Control] = string.Join(
+                ',',
+                names
+                    .Split(',', StringSplitOptions.TrimEntries)
+                    .Select(name => File.Exists(name) ? Include(name) : name)
+            );
 
         if (files.Count > 1 || IsShapefile(path))
             return new MapUpload(Spool(spool => Zip(files, spool)), sent);
@@ -36,12 +41,18 @@ internal sealed record MapUpload(Stream Content, IReadOnlyDictionary<string, str
 
     public void Dispose() => Content.Dispose();
 
-    private static bool IsShapefile(string path) => Path.GetExtension(path).Equals(".shp", StringComparison.OrdinalIgnoreCase);
+    private static bool IsShapefile(string path) =>
+        Path.GetExtension(path).Equals(".shp", StringComparison.OrdinalIgnoreCase);
 
-    private static IEnumerable<string> PartsOf(string shapefile) => Directory.GetFiles(Path.GetDirectoryName(Path.GetFullPath(shapefile))!)
-        .Where(part => Path.GetFileNameWithoutExtension(part).Equals(Path.GetFileNameWithoutExtension(shapefile), StringComparison.OrdinalIgnoreCase))
-        .Where(part => ShapefileParts.Contains(Path.GetExtension(part), StringComparer.OrdinalIgnoreCase))
-        .Order(StringComparer.Ordinal);
+    private static IEnumerable<string> PartsOf(string shapefile) =>
+        Directory
+            .GetFiles(Path.GetDirectoryName(Path.GetFullPath(shapefile))!)
+            .Where(part =>
+                Path.GetFileNameWithoutExtension(part)
+                    .Equals(Path.GetFileNameWithoutExtension(shapefile), StringComparison.OrdinalIgnoreCase)
+            )
+            .Where(part => ShapefileParts.Contains(Path.GetExtension(part), StringComparer.OrdinalIgnoreCase))
+            .Order(StringComparer.Ordinal);
 
     private static void Zip(List<(string Path, string Layer)> files, Stream spool)
     {
@@ -55,7 +66,14 @@ internal sealed record MapUpload(Stream Content, IReadOnlyDictionary<string, str
 
     private static FileStream Spool(Action<Stream> write)
     {
-        var spool = new FileStream(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, 1 << 16, FileOptions.DeleteOnClose);
+        var spool = new FileStream(
+            Path.GetTempFileName(),
+            FileMode.Open,
+            FileAccess.ReadWrite,
+            FileShare.None,
+            1 << 16,
+            FileOptions.DeleteOnClose
+        );
         write(spool);
         spool.Position = 0;
         return spool;

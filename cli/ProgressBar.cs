@@ -13,7 +13,9 @@ internal sealed class ProgressBar : IDisposable
     public void Report(string stage, double done)
     {
         done = Math.Clamp(done, 0, 1);
-        string line = isTerminal ? $"[{new string('#', (int)(done * Width)),-Width}] {(int)(done * 100),3}% {stage}" : stage;
+        string line = isTerminal
+            ? $"[{new string('#', (int)(done * Width)), -Width}] {(int)(done * 100), 3}% {stage}"
+            : stage;
         lock (gate)
         {
             if (line == shown)

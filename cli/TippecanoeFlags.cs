@@ -19,10 +19,11 @@ internal static class TippecanoeFlags
         new("-M --maximum-tile-bytes -pk --no-tile-size-limit", "--maxtilebytes"),
         new(
             "-as --drop-densest-as-needed -ad --drop-fraction-as-needed -an --drop-smallest-as-needed "
-            + "-aN --coalesce-smallest-as-needed -aD --coalesce-densest-as-needed -aS --coalesce-fraction-as-needed "
-            + "-O --maximum-tile-features -pf --no-feature-limit -pd --force-feature-limit",
+                + "-aN --coalesce-smallest-as-needed -aD --coalesce-densest-as-needed -aS --coalesce-fraction-as-needed "
+                + "-O --maximum-tile-features -pf --no-feature-limit -pd --force-feature-limit",
             "--maxtilebytes",
-            ", the budget that tiles are thinned to"),
+            ", the budget that tiles are thinned to"
+        ),
         new("-Z --minimum-zoom", null, ": tiles always begin at zoom 0"),
         new("-f --force -F --allow-existing", null, ": leave it out"),
         new("-l --layer -L --named-layer", null, ": a layer takes the name of its file"),
@@ -30,28 +31,30 @@ internal static class TippecanoeFlags
         new(
             "-ab --detect-shared-borders -pn --no-simplification-of-shared-nodes",
             null,
-            ": shared borders are always kept together"),
+            ": shared borders are always kept together"
+        ),
         new("-ai --generate-ids", null, ": every feature gets an id"),
         new(
             "-a -p -n -N -R -d -D -m -X -T -Y -E -j -J -r -B -K -k -g -b -C -c -t -q -Q -U -u -v --additional "
-            + "--prevent --name --description --extend-zooms-if-still-dropping --one-tile --full-detail --low-detail "
-            + "--extend-zooms-if-still-dropping-maximum --generate-variable-depth-tile-pyramid --minimum-detail "
-            + "--extra-detail --exclude-all --attribute-type --attribute-description --accumulate-attribute "
-            + "--set-attribute --empty-csv-columns-are-null --convert-stringified-ids-to-numbers --single-precision "
-            + "--use-attribute-for-id --maximum-string-attribute-length --feature-filter --feature-filter-file "
-            + "--drop-rate --base-zoom --drop-denser --limit-base-zoom-to-maximum-zoom --drop-lines --drop-polygons "
-            + "--cluster-distance --cluster-maxzoom --preserve-point-density-threshold --retain-points-multiplier "
-            + "--gamma --increase-gamma-as-needed --cluster-densest-as-needed --simplify-only-low-zooms "
-            + "--simplification-at-maximum-zoom --no-tiny-polygon-reduction --tiny-polygon-size --grid-low-zooms "
-            + "--no-tiny-polygon-reduction-at-maximum-zoom --buffer --no-clipping --no-duplication --coalesce "
-            + "--preserve-input-order --reorder --reverse --hilbert --order-by --order-descending-by "
-            + "--order-smallest-first --order-largest-first --calculate-feature-density --detect-longitude-wraparound "
-            + "--use-source-polygon-winding --reverse-source-polygon-winding --clip-bounding-box "
-            + "--convert-polygons-to-label-points --limit-tile-feature-count --no-tile-compression --no-tile-stats "
-            + "--limit-tile-feature-count-at-maximum-zoom --tile-stats-attributes-limit --tile-stats-values-limit "
-            + "--tile-stats-sample-values-limit --temporary-directory --quiet --no-progress-indicator "
-            + "--progress-interval --json-progress --prefilter --postfilter",
-            null),
+                + "--prevent --name --description --extend-zooms-if-still-dropping --one-tile --full-detail --low-detail "
+                + "--extend-zooms-if-still-dropping-maximum --generate-variable-depth-tile-pyramid --minimum-detail "
+                + "--extra-detail --exclude-all --attribute-type --attribute-description --accumulate-attribute "
+                + "--set-attribute --empty-csv-columns-are-null --convert-stringified-ids-to-numbers --single-precision "
+                + "--use-attribute-for-id --maximum-string-attribute-length --feature-filter --feature-filter-file "
+                + "--drop-rate --base-zoom --drop-denser --limit-base-zoom-to-maximum-zoom --drop-lines --drop-polygons "
+                + "--cluster-distance --cluster-maxzoom --preserve-point-density-threshold --retain-points-multiplier "
+                + "--gamma --increase-gamma-as-needed --cluster-densest-as-needed --simplify-only-low-zooms "
+                + "--simplification-at-maximum-zoom --no-tiny-polygon-reduction --tiny-polygon-size --grid-low-zooms "
+                + "--no-tiny-polygon-reduction-at-maximum-zoom --buffer --no-clipping --no-duplication --coalesce "
+                + "--preserve-input-order --reorder --reverse --hilbert --order-by --order-descending-by "
+                + "--order-smallest-first --order-largest-first --calculate-feature-density --detect-longitude-wraparound "
+                + "--use-source-polygon-winding --reverse-source-polygon-winding --clip-bounding-box "
+                + "--convert-polygons-to-label-points --limit-tile-feature-count --no-tile-compression --no-tile-stats "
+                + "--limit-tile-feature-count-at-maximum-zoom --tile-stats-attributes-limit --tile-stats-values-limit "
+                + "--tile-stats-sample-values-limit --temporary-directory --quiet --no-progress-indicator "
+                + "--progress-interval --json-progress --prefilter --postfilter",
+            null
+        ),
     ];
 
     /// <summary>

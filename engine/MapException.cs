@@ -7,7 +7,5 @@ namespace TopoTiles.Engine;
 public sealed class MapException : Exception
 {
     internal MapException(string message, Exception? cause = null)
-        : base(message, cause)
-    {
-    }
+        : base(message, cause) { }
 }

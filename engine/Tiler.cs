@@ -12,30 +12,50 @@ using TopoTiles.Engine.Plane.Graphs;
 namespace TopoTiles.Engine;
 
 /// <summary>The stages of <see cref="Tiler.Build"/>, in order. Each is entered once.</summary>
-internal enum BuildStage { Reading, Noding, Faces, Ranking, Packing, Budgeting }
+internal enum BuildStage
+{
+    Reading,
+    Noding,
+    Faces,
+    Ranking,
+    Packing,
+    Budgeting,
+}
 
 /// <summary>The way from a map to its chunks, a call per stage.</summary>
-internal sealed class Tiler(TilingOptions options, Action<BuildStage>? entering = null, CancellationToken cancel = default)
+internal sealed class Tiler(
+    TilingOptions options,
+    Action<BuildStage>? entering = null,
+    CancellationToken cancel = default
+)
 {
     private readonly Workers workers = new(options.Threads, cancel);
 
     /// <summary>Takes a function that reads the map, so that the map's memory is free again as soon as it has been projected.</summary>
-    public static TileSet Build(Func<SourceMap> read, TilingOptions options, Action<BuildStage>? entering = null, CancellationToken cancel = default)
+    public static TileSet Build(
+        Func<SourceMap> read,
+        TilingOptions options,
+        Action<BuildStage>? entering = null,
+        CancellationToken cancel = default
+    )
     {
         var tiler = new Tiler(options, entering, cancel);
         return tiler.Tile(tiler.BuildTopology(read));
     }
 
-    public PlanarMap BuildTopology(Func<SourceMap> read) => Garbage.ReleasedAfter(() =>
-    {
-        SharedMap shared = Garbage.ReleasedAfter(() => Share(Garbage.ReleasedAfter(() => Project(read))));
-        ArcSet graph = Garbage.After(() => Noder.Node(shared.Arcs, [shared.Points.Tree, shared.Control.Tree], workers));
+    public PlanarMap BuildTopology(Func<SourceMap> read) =>
+        Garbage.ReleasedAfter(() =>
+        {
+            SharedMap shared = Garbage.ReleasedAfter(() => Share(Garbage.ReleasedAfter(() => Project(read))));
+            ArcSet graph = Garbage.After(() =>
+                Noder.Node(shared.Arcs, [shared.Points.Tree, shared.Control.Tree], workers)
+            );
 
-        entering?.Invoke(BuildStage.Faces);
-        var topology = MapTopology.Of(graph, shared.Sources, workers);
-        MapSummary summary = shared.Summary.WithShapes(shared.Features, shared.Sources, topology, shared.Points);
-        return new PlanarMap(summary, shared.Features, topology, shared.Points, shared.Control);
-    });
+            entering?.Invoke(BuildStage.Faces);
+            var topology = MapTopology.Of(graph, shared.Sources, workers);
+            MapSummary summary = shared.Summary.WithShapes(shared.Features, shared.Sources, topology, shared.Points);
+            return new PlanarMap(summary, shared.Features, topology, shared.Points, shared.Control);
+        });
 
     /// <summary>
     /// Tags faces and vertices. Features leave early only to meet the budget: if some zoom is over it, <paramref name="crowdedZoom"/>
@@ -47,17 +67,24 @@ internal sealed class Tiler(TilingOptions options, Action<BuildStage>? entering 
         var reprieve = Reprieve.For(options.Tolerance * TileId.UnitsPerPixel, floor);
         PointSet points = crowdedZoom is null ? map.Points : PointThinning.Tag(map.Points, map.Features, floor);
         double[] lineTags = LineSpecks.Tag(map.Topology, map.Features, reprieve);
-        if (crowdedZoom is not null) lineTags = [.. lineTags.Zip(LineThinning.Tag(map.Topology, map.Features, floor), Math.Min)];
+        if (crowdedZoom is not null)
+            lineTags = [.. lineTags.Zip(LineThinning.Tag(map.Topology, map.Features, floor), Math.Min)];
 
         Merges merges = FaceMerger.Run(map.Topology, map.Features, [points, map.Control], reprieve, workers);
         (Chains chains, Lists<HalfArc> arcs) = ChainJoiner.Join(map.Topology, map.Features, merges, lineTags, workers);
-        byte[] tags = Garbage.After(() => RankedMap.Encode(new RankingTask(chains, [points, map.Control], options.Method).Run(workers), workers));
+        byte[] tags = Garbage.After(() =>
+            RankedMap.Encode(new RankingTask(chains, [points, map.Control], options.Method).Run(workers), workers)
+        );
         return new RankedMap(map.Features, map.Topology, merges, chains.Paths, arcs, tags, points, lineTags);
     }
 
     public TileSet Pack(PlanarMap map, RankedMap ranked)
     {
-        (ChunkTree tree, IReadOnlyDictionary<ChunkKey, byte[]> chunks) = Chunker.Cut(ranked, options.ChunkCapacity, workers);
+        (ChunkTree tree, IReadOnlyDictionary<ChunkKey, byte[]> chunks) = Chunker.Cut(
+            ranked,
+            options.ChunkCapacity,
+            workers
+        );
         return new TileSet(map.Summary.ToManifest(map.Topology, map.Points.Count, tree, options.Attribution), chunks);
     }
 
@@ -73,7 +100,8 @@ internal sealed class Tiler(TilingOptions options, Action<BuildStage>? entering 
 
         entering?.Invoke(BuildStage.Budgeting);
         var zooms = new ZoomThresholds(set, map, options, workers);
-        if (zooms.DeepestCrowded is { } crowdedZoom) set = Garbage.After(() => Pack(map, Rank(map, crowdedZoom)));
+        if (zooms.DeepestCrowded is { } crowdedZoom)
+            set = Garbage.After(() => Pack(map, Rank(map, crowdedZoom)));
         return zooms.ApplyTo(set);
     }
 
@@ -92,11 +120,31 @@ internal sealed class Tiler(TilingOptions options, Action<BuildStage>? entering 
     {
         FlatMap flat = map.Flat;
         ArcSet arcs = ArcBuilder.Build(flat.Paths, path => flat.Sources[path].IsRing, workers);
-        return new SharedMap(map.Summary, flat.Features, flat.Sources, arcs, PointSet.Of(flat.Points, flat.PointFeatures, workers), PointSet.Of(flat.ControlPoints, null, workers));
+        return new SharedMap(
+            map.Summary,
+            flat.Features,
+            flat.Sources,
+            arcs,
+            PointSet.Of(flat.Points, flat.PointFeatures, workers),
+            PointSet.Of(flat.ControlPoints, null, workers)
+        );
     }
 
-    private sealed record SharedMap(MapSummary Summary, MapFeatures Features, PathSource[] Sources, ArcSet Arcs, PointSet Points, PointSet Control);
+    private sealed record SharedMap(
+        MapSummary Summary,
+        MapFeatures Features,
+        PathSource[] Sources,
+        ArcSet Arcs,
+        PointSet Points,
+        PointSet Control
+    );
 }
 
 /// <summary>A map on the grid, with its topology, before anything is ranked.</summary>
-internal sealed record PlanarMap(MapSummary Summary, MapFeatures Features, MapTopology Topology, PointSet Points, PointSet Control);
+internal sealed record PlanarMap(
+    MapSummary Summary,
+    MapFeatures Features,
+    MapTopology Topology,
+    PointSet Points,
+    PointSet Control
+);

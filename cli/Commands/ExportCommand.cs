@@ -14,11 +14,26 @@ internal static class ExportCommand
 
     public static Command Create()
     {
-        var files = new Argument<string[]>("FILE") { Description = "The maps to read. Several become layers of one map.", Arity = ArgumentArity.OneOrMore };
-        var output = new Option<string>("--output", "-o") { Description = "A .pmtiles file, an .mbtiles file, or a folder for {z}/{x}/{y}.mvt.", HelpName = "OUT", Required = true };
+        var files = new Argument<string[]>("FILE")
+        {
+            Description = "The maps to read. Several become layers of one map.",
+            Arity = ArgumentArity.OneOrMore,
+        };
+        var output = new Option<string>("--output", "-o")
+        {
+            Description = "A .pmtiles file, an .mbtiles file, or a folder for {z}/{x}/{y}.mvt.",
+            HelpName = "OUT",
+            Required = true,
+        };
         var command = new Command("export", "Write a map's tiles to PMTiles, MBTiles or a folder.") { files, output };
         var flags = new MapFlags(command, MapOptions.All);
-        command.SetAction((call, cancel) => Task.Run(() => Run(call.GetRequiredValue(files), call.GetRequiredValue(output), flags.Values(call), cancel), cancel));
+        command.SetAction(
+            (call, cancel) =>
+                Task.Run(
+                    () => Run(call.GetRequiredValue(files), call.GetRequiredValue(output), flags.Values(call), cancel),
+                    cancel
+                )
+        );
         return command;
     }
 
@@ -35,13 +50,24 @@ internal static class ExportCommand
             () => InputFiles.Read(files, options, cancel),
             options.Tiling,
             stage => bar.Report(stage.ToString().ToLowerInvariant(), BuildShare * (int)stage / stages),
-            cancel);
+            cancel
+        );
         foreach (string warning in map.Manifest.Warnings)
             bar.WriteLine($"warning: {warning}");
 
-        string name = files.Length == 1 ? InputFiles.NameOf(files[0]) : Path.GetFileNameWithoutExtension(Path.TrimEndingDirectorySeparator(Path.GetFullPath(output)));
-        long tiles = export.Write(map, name, done => bar.Report("cutting tiles", BuildShare + (1 - BuildShare) * done), cancel);
-        bar.WriteLine($"Wrote {tiles:N0} {(tiles == 1 ? "tile" : "tiles")}, of zooms 0 to {map.Manifest.MaxZoom}, to {output}");
+        string name =
+            files.Length == 1
+                ? InputFiles.NameOf(files[0])
+                : Path.GetFileNameWithoutExtension(Path.TrimEndingDirectorySeparator(Path.GetFullPath(output)));
+        long tiles = export.Write(
+            map,
+            name,
+            done => bar.Report("cutting tiles", BuildShare + (1 - BuildShare) * done),
+            cancel
+        );
+        bar.WriteLine(
+            $"Wrote {tiles:N0} {(tiles == 1 ? "tile" : "tiles")}, of zooms 0 to {map.Manifest.MaxZoom}, to {output}"
+        );
     }
 
     private static MapOptions Parse(Dictionary<string, string> flags)

@@ -9,7 +9,12 @@ namespace TopoTiles.Cli.Commands;
 internal sealed class UploadFlags(Command command)
 {
     private readonly MapFlags flags = new(
-        command, [.. MapOptions.All, (UploadOptions.AccessName, "public or private. A map keeps the access that it has unless this is given.")]);
+        command,
+        [
+            .. MapOptions.All,
+            (UploadOptions.AccessName, "public or private. A map keeps the access that it has unless this is given."),
+        ]
+    );
 
     /// <exception cref="UsageException">An option has a bad value.</exception>
     public Dictionary<string, string> Values(ParseResult call)

@@ -8,7 +8,8 @@ internal sealed class Azurite : IAsyncDisposable
 {
     // The emulator's well-known account, which every storage tool knows. It is no secret.
     private const string Account = "devstoreaccount1";
-    private const string AccountKey = "Eby8vdM02xNOcqFlqUwJPLlmEtlCDXJ1OUzFT50uSRZ6IFsuFq2UVErCz4I6tq/K1SZFPTOtr/KBHBeksoGMGw==";
+    private const string AccountKey =
+        "Eby8vdM02xNOcqFlqUwJPLlmEtlCDXJ1OUzFT50uSRZ6IFsuFq2UVErCz4I6tq/K1SZFPTOtr/KBHBeksoGMGw==";
 
     private static readonly string[] Services = ["blob", "queue", "table"];
     private static readonly TimeSpan TimeToSave = TimeSpan.FromSeconds(20);
@@ -24,10 +25,25 @@ internal sealed class Azurite : IAsyncDisposable
         Connection = ConnectionTo(firstPort, firstPort + 1, firstPort + 2);
         string[] arguments =
         [
-            packages.AzuriteScript, "--location", folder, "--silent", "--skipApiVersionCheck", "--disableTelemetry",
-            .. Services.SelectMany((service, index) => new[] { $"--{service}Host", "127.0.0.1", $"--{service}Port", $"{firstPort + index}" }),
+            packages.AzuriteScript,
+            "--location",
+            folder,
+            "--silent",
+            "--skipApiVersionCheck",
+            "--disableTelemetry",
+            .. Services.SelectMany(
+                (service, index) =>
+                    new[] { $"--{service}Host", "127.0.0.1", $"--{service}Port", $"{firstPort + index}" }
+            ),
         ];
-        process = Process.Start(new ProcessStartInfo("node", arguments) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true })!;
+        process = Process.Start(
+            new ProcessStartInfo("node", arguments)
+            {
+                RedirectStandardInput = true,
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+            }
+        )!;
         process.OutputDataReceived += (_, line) =>
         {
             // Tables start last.
@@ -45,7 +61,8 @@ internal sealed class Azurite : IAsyncDisposable
     public Task Exited { get; }
 
     /// <summary>What it said about its end, once it has <see cref="Exited"/>.</summary>
-    public string LastWords => errors.ToString().Trim() is { Length: > 0 } said ? said : $"exit code {process.ExitCode}";
+    public string LastWords =>
+        errors.ToString().Trim() is { Length: > 0 } said ? said : $"exit code {process.ExitCode}";
 
     public static string ConnectionTo(int blobPort, int queuePort, int tablePort) =>
         $"DefaultEndpointsProtocol=http;AccountName={Account};AccountKey={AccountKey};BlobEndpoint=http://127.0.0.1:{blobPort}/{Account};"
@@ -55,7 +72,9 @@ internal sealed class Azurite : IAsyncDisposable
     {
         folder = Directory.CreateDirectory(folder).FullName;
         FileStream folderLock = await FileLock.TakeAsync(Path.Combine(folder, "host.lock"), TimeSpan.Zero, cancel)
-            ?? throw new CommandException($"Another `topotiles serve` is using {folder}. Stop it, or choose another folder with --data.");
+            ?? throw new CommandException(
+                $"Another `topotiles serve` is using {folder}. Stop it, or choose another folder with --data."
+            );
         Azurite? azurite = null;
         try
         {
@@ -67,7 +86,9 @@ internal sealed class Azurite : IAsyncDisposable
             azurite = new Azurite(await NodePackages.InstallAsync(cancel), folder, firstPort, folderLock);
             await File.WriteAllTextAsync(processFile, $"{azurite.process.Id}", cancel);
             if (await Task.WhenAny(azurite.listening.Task, azurite.Exited).WaitAsync(cancel) == azurite.Exited)
-                throw new CommandException($"Azurite did not start ({azurite.LastWords}). If its files in {folder} are damaged, choose another folder with --data.");
+                throw new CommandException(
+                    $"Azurite did not start ({azurite.LastWords}). If its files in {folder} are damaged, choose another folder with --data."
+                );
             return azurite;
         }
         catch
@@ -94,7 +115,7 @@ internal sealed class Azurite : IAsyncDisposable
     {
         if (!File.Exists(processFile) || !int.TryParse(await File.ReadAllTextAsync(processFile, cancel), out int id))
             return;
-        for (var clock = Stopwatch.StartNew(); clock.Elapsed < TimeToSave && IsRunning(id);)
+        for (var clock = Stopwatch.StartNew(); clock.Elapsed < TimeToSave && IsRunning(id); )
             await Task.Delay(100, cancel);
     }
 

@@ -35,7 +35,8 @@ internal sealed class BlobListener(string connection, Recovery recovery, ILogger
             catch (Exception error)
             {
                 if (!stoppingToken.IsCancellationRequested)
-                    logs.CreateLogger<BlobListener>().WorkPutOff("listening for blobs", error.GetBaseException().Message);
+                    logs.CreateLogger<BlobListener>()
+                        .WorkPutOff("listening for blobs", error.GetBaseException().Message);
             }
 
             await Task.WhenAny(host.StopAsync(CancellationToken.None), Task.Delay(TimeToStop, CancellationToken.None));
@@ -43,32 +44,42 @@ internal sealed class BlobListener(string connection, Recovery recovery, ILogger
         }
     }
 
-    private IHost Build(Jobs jobs) => new HostBuilder()
-        .ConfigureWebJobs(listeners => listeners
-            .AddAzureStorageCoreServices()
-            .AddAzureStorageBlobs()
-            .AddAzureStorageQueues(queues =>
+    private IHost Build(Jobs jobs) =>
+        new HostBuilder()
+            .ConfigureWebJobs(listeners =>
+                listeners
+                    .AddAzureStorageCoreServices()
+                    .AddAzureStorageBlobs()
+                    .AddAzureStorageQueues(queues =>
+                    {
+                        queues.MaxPollingInterval = TimeSpan.FromSeconds(2);
+                        queues.VisibilityTimeout = TimeSpan.FromSeconds(10);
+                    })
+            )
+            .ConfigureAppConfiguration(configuration =>
             {
-                queues.MaxPollingInterval = TimeSpan.FromSeconds(2);
-                queues.VisibilityTimeout = TimeSpan.FromSeconds(10);
-            }))
-        .ConfigureAppConfiguration(configuration =>
-        {
-            // The SDK has added the environment, which may name another account.
-            configuration.Sources.Clear();
-            configuration.AddInMemoryCollection([new(StorageAddress.Setting, connection)]);
-        })
-        .ConfigureServices(services => services
-            .AddSingleton(logs)
-            .AddSingleton<IHostLifetime, CommandLifetime>()
-            .AddSingleton<ITypeLocator>(jobs)
-            .AddSingleton<IJobActivator>(jobs)
-            .AddSingleton<IHostIdProvider>(jobs)
-            .AddSingleton<IWebJobsExceptionHandlerFactory>(jobs))
-        .Build();
+                // The SDK has added the environment, which may name another account.
+                configuration.Sources.Clear();
+                configuration.AddInMemoryCollection([new(StorageAddress.Setting, connection)]);
+            })
+            .ConfigureServices(services =>
+                services
+                    .AddSingleton(logs)
+                    .AddSingleton<IHostLifetime, CommandLifetime>()
+                    .AddSingleton<ITypeLocator>(jobs)
+                    .AddSingleton<IJobActivator>(jobs)
+                    .AddSingleton<IHostIdProvider>(jobs)
+                    .AddSingleton<IWebJobsExceptionHandlerFactory>(jobs)
+            )
+            .Build();
 
     /// <summary>All that the SDK asks of its host. Left to itself, it would load every assembly to find the functions.</summary>
-    private sealed class Jobs(BlobTriggers triggers) : ITypeLocator, IJobActivator, IHostIdProvider, IWebJobsExceptionHandlerFactory, IWebJobsExceptionHandler
+    private sealed class Jobs(BlobTriggers triggers)
+        : ITypeLocator,
+            IJobActivator,
+            IHostIdProvider,
+            IWebJobsExceptionHandlerFactory,
+            IWebJobsExceptionHandler
     {
         public TaskCompletionSource Failure { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
@@ -80,7 +91,8 @@ internal sealed class BlobListener(string connection, Recovery recovery, ILogger
 
         public IWebJobsExceptionHandler Create(IHost host) => this;
 
-        public Task OnTimeoutExceptionAsync(ExceptionDispatchInfo exceptionInfo, TimeSpan timeoutGracePeriod) => OnUnhandledExceptionAsync(exceptionInfo);
+        public Task OnTimeoutExceptionAsync(ExceptionDispatchInfo exceptionInfo, TimeSpan timeoutGracePeriod) =>
+            OnUnhandledExceptionAsync(exceptionInfo);
 
         public Task OnUnhandledExceptionAsync(ExceptionDispatchInfo exceptionInfo)
         {

@@ -45,8 +45,15 @@ internal sealed class LocalServer
         {
             Settings settings = Defaults.With(new ConfigurationBuilder().AddEnvironmentVariables().Build());
             Ports.RequireFree(Port, "--port");
-            await using Azurite? azurite = Connection is null ? await Azurite.StartAsync(DataFolder, AzuritePort, stop) : null;
-            await using WebApplication app = WebHost.Build(Port, azurite?.Connection ?? Checked(Connection!), Key, settings);
+            await using Azurite? azurite = Connection is null
+                ? await Azurite.StartAsync(DataFolder, AzuritePort, stop)
+                : null;
+            await using WebApplication app = WebHost.Build(
+                Port,
+                azurite?.Connection ?? Checked(Connection!),
+                Key,
+                settings
+            );
             StorageAccount account = app.Services.GetRequiredService<StorageAccount>();
             await account.PrepareAsync(Patience.Long with { Total = TimeSpan.FromSeconds(15) }, stop);
             await app.StartAsync(stop);
@@ -56,7 +63,9 @@ internal sealed class LocalServer
                     await ViewerCors.AllowAsync(account, new Uri(app.Urls.Single()).Port, stop);
                 await AnnounceAsync(app, stop);
                 await (azurite?.Exited ?? Task.Delay(Timeout.Infinite, stop)).WaitAsync(stop);
-                throw new CommandException($"Azurite stopped ({azurite!.LastWords}). Start `topotiles serve` again: the maps are in {DataFolder}.");
+                throw new CommandException(
+                    $"Azurite stopped ({azurite!.LastWords}). Start `topotiles serve` again: the maps are in {DataFolder}."
+                );
             }
             finally
             {
@@ -74,7 +83,9 @@ internal sealed class LocalServer
         }
         catch (Exception storage) when (storage is StorageUnavailableException or RequestFailedException)
         {
-            throw new CommandException($"{storage.Message.Split('\n')[0].Trim()} Check --connection, and that the account is running.");
+            throw new CommandException(
+                $"{storage.Message.Split('\n')[0].Trim()} Check --connection, and that the account is running."
+            );
         }
     }
 
@@ -88,7 +99,9 @@ internal sealed class LocalServer
         }
         catch (Exception bad) when (bad is FormatException or ArgumentException or InvalidOperationException)
         {
-            throw new UsageException("--connection is not a storage connection string with blob, queue and table services.");
+            throw new UsageException(
+                "--connection is not a storage connection string with blob, queue and table services."
+            );
         }
     }
 
@@ -100,7 +113,9 @@ internal sealed class LocalServer
         {
             var credited = new Dictionary<string, string>(Options);
             credited.TryAdd("attribution", "US Census Bureau");
-            maps.Add(await starting.IngestAsync(StartingMaps.DemoId, await StartingMaps.DemoAsync(stop), credited, stop));
+            maps.Add(
+                await starting.IngestAsync(StartingMaps.DemoId, await StartingMaps.DemoAsync(stop), credited, stop)
+            );
         }
         foreach (string file in Files)
         {

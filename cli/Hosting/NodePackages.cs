@@ -8,7 +8,8 @@ namespace TopoTiles.Cli.Hosting;
 internal sealed record NodePackages(string Folder)
 {
     private const int OldestNode = 20;
-    private const string Cure = "Install Node.js 20 or later from https://nodejs.org, or pass --connection to use storage that is already running.";
+    private const string Cure =
+        "Install Node.js 20 or later from https://nodejs.org, or pass --connection to use storage that is already running.";
 
     private static readonly string[] FileNames = ["package.json", "package-lock.json", "run-azurite.cjs"];
 
@@ -20,15 +21,25 @@ internal sealed record NodePackages(string Folder)
     {
         await CheckNodeAsync(cancel);
         byte[][] files = [.. FileNames.Select(ReadEmbedded)];
-        string home = Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify);
-        string name = $"packages-{Convert.ToHexStringLower(SHA256.HashData([.. files.SelectMany(bytes => bytes)]), 0, 6)}";
+        string home = Environment.GetFolderPath(
+            Environment.SpecialFolder.LocalApplicationData,
+            Environment.SpecialFolderOption.DoNotVerify
+        );
+        string name =
+            $"packages-{Convert.ToHexStringLower(SHA256.HashData([.. files.SelectMany(bytes => bytes)]), 0, 6)}";
         var packages = new NodePackages(Path.Combine(home.Length > 0 ? home : Path.GetTempPath(), "topotiles", name));
 
         // Written last, so that an install that was cut short is done again.
         string done = Path.Combine(packages.Folder, "node_modules", ".installed");
         Directory.CreateDirectory(packages.Folder);
-        using FileStream turn = await FileLock.TakeAsync(Path.Combine(packages.Folder, "install.lock"), TimeSpan.FromMinutes(15), cancel)
-            ?? throw new CommandException($"Another topotiles is still installing into {packages.Folder}. Stop it, and try again.");
+        using FileStream turn = await FileLock.TakeAsync(
+            Path.Combine(packages.Folder, "install.lock"),
+            TimeSpan.FromMinutes(15),
+            cancel
+        )
+            ?? throw new CommandException(
+                $"Another topotiles is still installing into {packages.Folder}. Stop it, and try again."
+            );
         if (File.Exists(done))
             return packages;
 
@@ -42,19 +53,33 @@ internal sealed record NodePackages(string Folder)
 
     private static async Task CheckNodeAsync(CancellationToken cancel)
     {
-        var (_, output) = await RunAsync(new ProcessStartInfo("node", ["--version"]), $"Node.js was not found. {Cure}", cancel);
-        if (!Version.TryParse(output.Trim().TrimStart('v').Split('-')[0], out Version? version) || version.Major < OldestNode)
+        var (_, output) = await RunAsync(
+            new ProcessStartInfo("node", ["--version"]),
+            $"Node.js was not found. {Cure}",
+            cancel
+        );
+        if (
+            !Version.TryParse(output.Trim().TrimStart('v').Split('-')[0], out Version? version)
+            || version.Major < OldestNode
+        )
             throw new CommandException($"Node.js {output.Trim()} cannot run Azurite. {Cure}");
     }
 
-    private static async Task<(int ExitCode, string Output)> RunAsync(ProcessStartInfo start, string notFound, CancellationToken cancel)
+    private static async Task<(int ExitCode, string Output)> RunAsync(
+        ProcessStartInfo start,
+        string notFound,
+        CancellationToken cancel
+    )
     {
         start.RedirectStandardOutput = start.RedirectStandardError = true;
         try
         {
             using Process process = Process.Start(start)!;
             await using var stop = cancel.Register(() => process.Kill(entireProcessTree: true));
-            string[] printed = await Task.WhenAll(process.StandardOutput.ReadToEndAsync(cancel), process.StandardError.ReadToEndAsync(cancel));
+            string[] printed = await Task.WhenAll(
+                process.StandardOutput.ReadToEndAsync(cancel),
+                process.StandardError.ReadToEndAsync(cancel)
+            );
             await process.WaitForExitAsync(cancel);
             return (process.ExitCode, printed[process.ExitCode == 0 ? 0 : 1]);
         }
@@ -66,17 +91,23 @@ internal sealed record NodePackages(string Folder)
 
     private static byte[] ReadEmbedded(string name)
     {
-        using var reader = new BinaryReader(typeof(NodePackages).Assembly.GetManifestResourceStream($"packages/{name}")!);
+        using var reader = new BinaryReader(
+            typeof(NodePackages).Assembly.GetManifestResourceStream($"packages/{name}")!
+        );
         return reader.ReadBytes((int)reader.BaseStream.Length);
     }
 
     private async Task RunNpmAsync(CancellationToken cancel)
     {
         string[] install = ["ci", "--ignore-scripts", "--no-audit", "--no-fund", "--loglevel=error"];
-        var start = OperatingSystem.IsWindows() ? new ProcessStartInfo("cmd", ["/c", "npm", .. install]) : new ProcessStartInfo("npm", install);
+        var start = OperatingSystem.IsWindows()
+            ? new ProcessStartInfo("cmd", ["/c", "npm", .. install])
+            : new ProcessStartInfo("npm", install);
         start.WorkingDirectory = Folder;
         var (code, output) = await RunAsync(start, $"npm was not found. {Cure}", cancel);
         if (code != 0)
-            throw new CommandException($"npm could not install Azurite. Check the network and npm's registry setting, and try again.\n{output.Trim()}");
+            throw new CommandException(
+                $"npm could not install Azurite. Check the network and npm's registry setting, and try again.\n{output.Trim()}"
+            );
     }
 }

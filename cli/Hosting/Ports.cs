@@ -15,9 +15,11 @@ internal static class Ports
         }
         catch (SocketException refused)
         {
-            throw new CommandException(refused.SocketErrorCode == SocketError.AddressAlreadyInUse
-                ? $"Port {port} is in use. Stop the program that has it, or choose another with {flag}."
-                : $"Port {port} cannot be used ({refused.Message}). Choose another with {flag}.");
+            throw new CommandException(
+                refused.SocketErrorCode == SocketError.AddressAlreadyInUse
+                    ? $"Port {port} is in use. Stop the program that has it, or choose another with {flag}."
+                    : $"Port {port} cannot be used ({refused.Message}). Choose another with {flag}."
+            );
         }
     }
 }

@@ -24,12 +24,25 @@ internal sealed class StartingMaps(Intake intake, UploadContainer uploads, MapTa
     }
 
     /// <summary>Uploads a map, unless that very upload is being served, and waits until it is ready or has failed.</summary>
-    public async Task<MapRecord> IngestAsync(string id, Stream content, IReadOnlyDictionary<string, string> options, CancellationToken cancel)
+    public async Task<MapRecord> IngestAsync(
+        string id,
+        Stream content,
+        IReadOnlyDictionary<string, string> options,
+        CancellationToken cancel
+    )
     {
-        var metadata = new Dictionary<string, string>(options) { [HashName] = Convert.ToHexStringLower(await SHA256.HashDataAsync(content, cancel)) };
+        var metadata = new Dictionary<string, string>(options)
+        {
+            [HashName] = Convert.ToHexStringLower(await SHA256.HashDataAsync(content, cancel)),
+        };
         MapRecord record = await maps.ReadAsync(id, Patience.Long, cancel);
         Upload? stored = await uploads.FindAsync(id, Patience.Long, cancel);
-        if (record.State != MapState.Ready || stored is null || stored.Id != record.Upload || !stored.Options.ToHashSet().SetEquals(metadata))
+        if (
+            record.State != MapState.Ready
+            || stored is null
+            || stored.Id != record.Upload
+            || !stored.Options.ToHashSet().SetEquals(metadata)
+        )
             record = await intake.StoreAsync(id, content, metadata, cancel);
 
         while (record.State is MapState.Queued or MapState.Processing)

@@ -8,7 +8,8 @@ using TopoTiles.Service.Telemetry;
 namespace TopoTiles.Cli.Hosting;
 
 /// <summary>The Functions app's timers, run more often. It also starts on this host's own uploads without waiting for the trigger's next poll.</summary>
-internal sealed class Timers(Intake intake, Recovery recovery, Sweeper sweeper, Settings settings, ILogger<Timers> log) : BackgroundService
+internal sealed class Timers(Intake intake, Recovery recovery, Sweeper sweeper, Settings settings, ILogger<Timers> log)
+    : BackgroundService
 {
     /// <summary>Lets a burst of uploads of one map pass, so that only the last is ingested.</summary>
     private static readonly TimeSpan Settling = TimeSpan.FromMilliseconds(200);
@@ -21,7 +22,8 @@ internal sealed class Timers(Intake intake, Recovery recovery, Sweeper sweeper, 
         var cleaning = TimeSpan.FromSeconds(Math.Clamp(settings.Retention.TotalSeconds / 2, 1, 600));
         await Task.WhenAll(
             RepeatAsync("recovery", settings.Lease / 4, RecoverAsync, stoppingToken),
-            RepeatAsync("clean-up", cleaning, sweeper.CleanUpAsync, stoppingToken));
+            RepeatAsync("clean-up", cleaning, sweeper.CleanUpAsync, stoppingToken)
+        );
 
         // Each hands its upload back as it stops, and needs storage for that.
         await Task.WhenAll(ingestions.Keys).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -46,7 +48,12 @@ internal sealed class Timers(Intake intake, Recovery recovery, Sweeper sweeper, 
         }
     }
 
-    private async Task RepeatAsync(string name, TimeSpan pause, Func<CancellationToken, Task> work, CancellationToken stop)
+    private async Task RepeatAsync(
+        string name,
+        TimeSpan pause,
+        Func<CancellationToken, Task> work,
+        CancellationToken stop
+    )
     {
         while (!stop.IsCancellationRequested)
         {

@@ -27,18 +27,22 @@ internal static class WebHost
 
     public static WebApplication Build(int port, string connection, string? key, Settings settings)
     {
-        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(server =>
-        {
-            server.AddServerHeader = false;
-            server.Listen(IPAddress.Loopback, port);
-        });
+        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(
+            new() { ContentRootPath = AppContext.BaseDirectory }
+        );
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(server =>
+            {
+                server.AddServerHeader = false;
+                server.Listen(IPAddress.Loopback, port);
+            });
         builder.Configuration.AddInMemoryCollection(LoggingDefaults).AddEnvironmentVariables();
-        builder.Logging
-            .AddConfiguration(builder.Configuration.GetSection("Logging"))
+        builder
+            .Logging.AddConfiguration(builder.Configuration.GetSection("Logging"))
             .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace);
-        builder.Services
-            .AddRouting()
+        builder
+            .Services.AddRouting()
             .AddTopoTiles(settings, StorageAddress.Of(connection))
             .AddHostedService<Timers>()
             .AddHostedService(services => ActivatorUtilities.CreateInstance<BlobListener>(services, connection))
@@ -58,11 +62,15 @@ internal static class WebHost
         foreach (Route route in Routes.All)
         {
             app.MapMethods(route == Routes.Home ? "/" : route.Template, route.Methods, http =>
-                route.IsWrite && guard.Refuse(http.Request) is { } refusal ? refusal.WriteAsync(http) : api.ServeAsync(route, http));
+                route.IsWrite && guard.Refuse(http.Request) is { } refusal
+                    ? refusal.WriteAsync(http)
+                    : api.ServeAsync(route, http)
+            );
         }
     }
 
-    private static Problem Unrouted(HttpContext http) => http.Response.StatusCode == StatusCodes.Status405MethodNotAllowed
-        ? new Problem(405, $"This route takes only {http.Response.Headers.Allow}.")
-        : new Problem(http.Response.StatusCode, "There is no such route. /openapi.json lists them.");
+    private static Problem Unrouted(HttpContext http) =>
+        http.Response.StatusCode == StatusCodes.Status405MethodNotAllowed
+            ? new Problem(405, $"This route takes only {http.Response.Headers.Allow}.")
+            : new Problem(http.Response.StatusCode, "There is no such route. /openapi.json lists them.");
 }

@@ -19,7 +19,12 @@ internal sealed class WriteGuard(string? key)
 
         // A page whose own name was made to resolve to loopback is of the same origin, but still sends that name.
         if (key is null)
-            return IsLoopback(request.Host.Host) ? null : new Problem(403, "With no key, this host takes writes only at 127.0.0.1 or localhost. Use one of those, or start it with --key.");
+            return IsLoopback(request.Host.Host)
+                ? null
+                : new Problem(
+                    403,
+                    "With no key, this host takes writes only at 127.0.0.1 or localhost. Use one of those, or start it with --key."
+                );
 
         string given = request.Headers[KeyHeader].FirstOrDefault() ?? request.Query["code"].ToString();
         return CryptographicOperations.FixedTimeEquals(Hash(given), Hash(key))
@@ -32,11 +37,15 @@ internal sealed class WriteGuard(string? key)
         if (request.Headers["Sec-Fetch-Site"].ToString() is not ("" or "same-origin" or "none"))
             return true;
         return request.Headers.Origin.Count > 0
-            && !(Uri.TryCreate(request.Headers.Origin, UriKind.Absolute, out Uri? origin) && new HostString(origin.Authority) == request.Host);
+            && !(
+                Uri.TryCreate(request.Headers.Origin, UriKind.Absolute, out Uri? origin)
+                && new HostString(origin.Authority) == request.Host
+            );
     }
 
     private static bool IsLoopback(string host) =>
-        host.Equals("localhost", StringComparison.OrdinalIgnoreCase) || (IPAddress.TryParse(host, out IPAddress? address) && IPAddress.IsLoopback(address));
+        host.Equals("localhost", StringComparison.OrdinalIgnoreCase)
+        || (IPAddress.TryParse(host, out IPAddress? address) && IPAddress.IsLoopback(address));
 
     private static byte[] Hash(string text) => SHA256.HashData(Encoding.UTF8.GetBytes(text));
 }

@@ -16,36 +16,51 @@ internal sealed record FileJob(string[] Inputs, string Output, ReadOptions Readi
     public (SourceMap Map, SimplifyOptions Options) Read(ProgressBar progress, CancellationToken cancel)
     {
         // A long run should not end in finding that there is nowhere to write.
-        if (Directory.Exists(Output)) throw new CommandException($"{Output} is a folder. Name a file.");
-        if (Path.GetDirectoryName(Path.GetFullPath(Output)) is var folder && !Directory.Exists(folder)) throw new CommandException($"There is no folder {folder}.");
+        if (Directory.Exists(Output))
+            throw new CommandException($"{Output} is a folder. Name a file.");
+        if (Path.GetDirectoryName(Path.GetFullPath(Output)) is var folder && !Directory.Exists(folder))
+            throw new CommandException($"There is no folder {folder}.");
 
         progress.Report("reading", 0);
         List<SourceLayer> layers = [];
         Dictionary<string, string[]> layersOfInput = [];
-        foreach (string path in Inputs) layersOfInput[Path.GetFullPath(path)] = Add(path, Reading);
+        foreach (string path in Inputs)
+            layersOfInput[Path.GetFullPath(path)] = Add(path, Reading);
         string[] own = [.. layers.Select(layer => layer.Name)];
         SimplifyOptions options = Options with
         {
             Static = [.. Options.Static.SelectMany(value => Resolve(value, "--static", Reading))],
-            Control = [.. Options.Control.SelectMany(value => Resolve(value, "--control", InputFiles.ForControl(Reading)))],
+            Control =
+            [
+                .. Options.Control.SelectMany(value => Resolve(value, "--control", InputFiles.ForControl(Reading))),
+            ],
         };
         SystemMatch.Require(layers, options.Planar);
 
         var map = new SourceMap(layers, []);
-        progress.WriteLine(options.MeasuresGround(map) ? "Coordinates are taken as longitude and latitude: areas are square metres on the ground."
-            : "Coordinates are taken as planar x and y: areas are in their units, squared.");
+        progress.WriteLine(
+            options.MeasuresGround(map)
+                ? "Coordinates are taken as longitude and latitude: areas are square metres on the ground."
+                : "Coordinates are taken as planar x and y: areas are in their units, squared."
+        );
         return (map, options);
 
         IEnumerable<string> Resolve(string value, string flag, ReadOptions reading) =>
             own.Contains(value, StringComparer.OrdinalIgnoreCase) ? [value]
             : File.Exists(value) ? layersOfInput.GetValueOrDefault(Path.GetFullPath(value)) ?? Add(value, reading)
-            : value.Contains(',') ? value.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries).SelectMany(each => Resolve(each, flag, reading))
-            : throw new CommandException($"{flag} names '{value}', which is neither a file nor a layer. The map's layers are: {string.Join(", ", own)}.");
+            : value.Contains(',')
+                ? value
+                    .Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
+                    .SelectMany(each => Resolve(each, flag, reading))
+            : throw new CommandException(
+                $"{flag} names '{value}', which is neither a file nor a layer. The map's layers are: {string.Join(", ", own)}."
+            );
 
         string[] Add(string path, ReadOptions reading)
         {
             SourceMap read = InputFiles.ReadFile(path, reading, cancel);
-            foreach (string warning in read.Warnings) Warn(warning);
+            foreach (string warning in read.Warnings)
+                Warn(warning);
             return InputFiles.AddLayers(path, read.Layers, layers, Warn);
         }
 
@@ -56,11 +71,23 @@ internal sealed record FileJob(string[] Inputs, string Output, ReadOptions Readi
     public void Write(SourceMap map, OutputFormat format, ProgressBar progress, Action<Stream> write)
     {
         progress.Report("writing", 0.85);
-        string target = (File.Exists(Output) ? File.ResolveLinkTarget(Path.GetFullPath(Output), returnFinalTarget: true)?.FullName : null) ?? Path.GetFullPath(Output);
+        string target = (
+            File.Exists(Output)
+                ? File.ResolveLinkTarget(Path.GetFullPath(Output), returnFinalTarget: true)?.FullName
+                : null
+        ) ?? Path.GetFullPath(Output);
         string partial = Path.Combine(Path.GetDirectoryName(target)!, $".topotiles-{Path.GetRandomFileName()}");
         try
         {
-            using (var stream = new FileStream(partial, FileMode.CreateNew, FileAccess.Write, FileShare.None, bufferSize: 0))
+            using (
+                var stream = new FileStream(
+                    partial,
+                    FileMode.CreateNew,
+                    FileAccess.Write,
+                    FileShare.None,
+                    bufferSize: 0
+                )
+            )
             {
                 write(stream);
                 stream.Flush(flushToDisk: true);
@@ -70,9 +97,11 @@ internal sealed record FileJob(string[] Inputs, string Output, ReadOptions Readi
         }
         finally
         {
-            if (File.Exists(partial)) File.Delete(partial);
+            if (File.Exists(partial))
+                File.Delete(partial);
         }
 
-        if (MapWriter.Loss(map, format) is { } loss) progress.WriteLine($"warning: {loss}");
+        if (MapWriter.Loss(map, format) is { } loss)
+            progress.WriteLine($"warning: {loss}");
     }
 }

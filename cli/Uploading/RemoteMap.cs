@@ -8,7 +8,16 @@ using TopoTiles.Cli.Hosting;
 namespace TopoTiles.Cli.Uploading;
 
 internal sealed record MapStatus(
-    string State, string? Stage, double Progress, string? Error, string? Version, string Access, string Upload, DateTimeOffset Uploaded, string[] Warnings);
+    string State,
+    string? Stage,
+    double Progress,
+    string? Error,
+    string? Version,
+    string Access,
+    string Upload,
+    DateTimeOffset Uploaded,
+    string[] Warnings
+);
 
 internal sealed record UploadGrant(Uri Url, Dictionary<string, string> Headers);
 
@@ -17,21 +26,28 @@ internal sealed class RemoteMap(Uri server, string id, string? key) : IDisposabl
 {
     private const int TokenSeconds = 24 * 3600;
 
-    private static readonly ResiliencePipeline<HttpResponseMessage> Retries = new ResiliencePipelineBuilder<HttpResponseMessage>()
-        .AddRetry(new RetryStrategyOptions<HttpResponseMessage>
-        {
-            ShouldHandle = new PredicateBuilder<HttpResponseMessage>()
-                .Handle<HttpRequestException>(error => error.HttpRequestError is HttpRequestError.Unknown or HttpRequestError.ResponseEnded)
-                .HandleResult(answer => (int)answer.StatusCode is 429 or 502 or 503 or 504),
-            MaxRetryAttempts = 5,
-            BackoffType = DelayBackoffType.Exponential,
-            UseJitter = true,
-            Delay = TimeSpan.FromMilliseconds(500),
-        })
-        .Build();
+    private static readonly ResiliencePipeline<HttpResponseMessage> Retries =
+        new ResiliencePipelineBuilder<HttpResponseMessage>()
+            .AddRetry(
+                new RetryStrategyOptions<HttpResponseMessage>
+                {
+                    ShouldHandle = new PredicateBuilder<HttpResponseMessage>()
+                        .Handle<HttpRequestException>(error =>
+                            error.HttpRequestError is HttpRequestError.Unknown or HttpRequestError.ResponseEnded
+                        )
+                        .HandleResult(answer => (int)answer.StatusCode is 429 or 502 or 503 or 504),
+                    MaxRetryAttempts = 5,
+                    BackoffType = DelayBackoffType.Exponential,
+                    UseJitter = true,
+                    Delay = TimeSpan.FromMilliseconds(500),
+                }
+            )
+            .Build();
 
     // A redirect would carry the key to wherever it points.
-    private readonly HttpClient http = new(new SocketsHttpHandler { AllowAutoRedirect = false, ConnectTimeout = TimeSpan.FromSeconds(30) })
+    private readonly HttpClient http = new(
+        new SocketsHttpHandler { AllowAutoRedirect = false, ConnectTimeout = TimeSpan.FromSeconds(30) }
+    )
     {
         BaseAddress = server,
         Timeout = TimeSpan.FromMinutes(10),
@@ -45,18 +61,38 @@ internal sealed class RemoteMap(Uri server, string id, string? key) : IDisposabl
     public string? Token { get; private set; }
 
     /// <summary>Sends the map through the server, and returns its status, or null if the server finds it too large.</summary>
-    public async Task<MapStatus?> PutAsync(Func<HttpContent> body, IReadOnlyDictionary<string, string> options, CancellationToken cancel) =>
-        await CallAsync<MapStatus>(HttpMethod.Put, QueryOf(options), body, HttpStatusCode.RequestEntityTooLarge, cancel);
+    public async Task<MapStatus?> PutAsync(
+        Func<HttpContent> body,
+        IReadOnlyDictionary<string, string> options,
+        CancellationToken cancel
+    ) =>
+        await CallAsync<MapStatus>(
+            HttpMethod.Put,
+            QueryOf(options),
+            body,
+            HttpStatusCode.RequestEntityTooLarge,
+            cancel
+        );
 
-    public async Task<UploadGrant> AskToUploadAsync(IReadOnlyDictionary<string, string> options, CancellationToken cancel) =>
-        (await CallAsync<UploadGrant>(HttpMethod.Post, $"/uploads{QueryOf(options)}", null, null, cancel))!;
+    public async Task<UploadGrant> AskToUploadAsync(
+        IReadOnlyDictionary<string, string> options,
+        CancellationToken cancel
+    ) => (await CallAsync<UploadGrant>(HttpMethod.Post, $"/uploads{QueryOf(options)}", null, null, cancel))!;
 
     /// <summary>The status, or null if the server has no such map.</summary>
     public async Task<MapStatus?> StatusAsync(CancellationToken cancel)
     {
         if (await ReadAsync() is { } status)
             return status;
-        Token = (await CallAsync<Issued>(HttpMethod.Post, $"/tokens?seconds={TokenSeconds}", null, HttpStatusCode.NotFound, cancel))?.Token;
+        Token = (
+            await CallAsync<Issued>(
+                HttpMethod.Post,
+                $"/tokens?seconds={TokenSeconds}",
+                null,
+                HttpStatusCode.NotFound,
+                cancel
+            )
+        )?.Token;
         return Token is null ? null : await ReadAsync();
 
         Task<MapStatus?> ReadAsync() => CallAsync<MapStatus>(HttpMethod.Get, "", null, HttpStatusCode.NotFound, cancel);
@@ -65,9 +101,17 @@ internal sealed class RemoteMap(Uri server, string id, string? key) : IDisposabl
     public void Dispose() => http.Dispose();
 
     private static string QueryOf(IReadOnlyDictionary<string, string> options) =>
-        options.Count == 0 ? "" : "?" + string.Join('&', options.Select(option => $"{option.Key}={Uri.EscapeDataString(option.Value)}"));
+        options.Count == 0
+            ? ""
+            : "?" + string.Join('&', options.Select(option => $"{option.Key}={Uri.EscapeDataString(option.Value)}"));
 
-    private async Task<T?> CallAsync<T>(HttpMethod method, string rest, Func<HttpContent>? body, HttpStatusCode? meansNull, CancellationToken cancel)
+    private async Task<T?> CallAsync<T>(
+        HttpMethod method,
+        string rest,
+        Func<HttpContent>? body,
+        HttpStatusCode? meansNull,
+        CancellationToken cancel
+    )
         where T : class
     {
         try
@@ -76,17 +120,24 @@ internal sealed class RemoteMap(Uri server, string id, string? key) : IDisposabl
             if (answer.StatusCode == meansNull)
                 return null;
             if (answer.StatusCode == HttpStatusCode.Unauthorized)
-                throw new CommandException($"{server} needs its write key, and {(key is null ? "none was given" : "that one is wrong")}. Pass it with --key.");
+                throw new CommandException(
+                    $"{server} needs its write key, and {(key is null ? "none was given" : "that one is wrong")}. Pass it with --key."
+                );
             if (answer.IsSuccessStatusCode)
                 return await answer.Content.ReadFromJsonAsync<T>(cancel);
 
-            throw new CommandException(answer.Content.Headers.ContentType?.MediaType == "application/problem+json"
-                ? (await answer.Content.ReadFromJsonAsync<Refusal>(cancel))!.Detail
-                : $"{server} answered {(int)answer.StatusCode} {answer.ReasonPhrase}. Check --url.");
+            throw new CommandException(
+                answer.Content.Headers.ContentType?.MediaType == "application/problem+json"
+                    ? (await answer.Content.ReadFromJsonAsync<Refusal>(cancel))!.Detail
+                    : $"{server} answered {(int)answer.StatusCode} {answer.ReasonPhrase}. Check --url."
+            );
         }
-        catch (Exception error) when (error is HttpRequestException or OperationCanceledException && !cancel.IsCancellationRequested)
+        catch (Exception error)
+            when (error is HttpRequestException or OperationCanceledException && !cancel.IsCancellationRequested)
         {
-            throw new CommandException($"Cannot reach {server} ({error.Message}). Start `topotiles serve`, or name a server with --url.");
+            throw new CommandException(
+                $"Cannot reach {server} ({error.Message}). Start `topotiles serve`, or name a server with --url."
+            );
         }
         catch (JsonException)
         {

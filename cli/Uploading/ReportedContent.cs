@@ -5,7 +5,11 @@ namespace TopoTiles.Cli.Uploading;
 /// <summary>A whole stream as a request's body, which reports the bytes sent. It leaves the stream open for another try.</summary>
 internal sealed class ReportedContent(Stream content, IProgress<long> sent) : HttpContent
 {
-    protected override async Task SerializeToStreamAsync(Stream stream, TransportContext? context, CancellationToken cancellationToken)
+    protected override async Task SerializeToStreamAsync(
+        Stream stream,
+        TransportContext? context,
+        CancellationToken cancellationToken
+    )
     {
         content.Position = 0;
         byte[] buffer = new byte[1 << 18];
@@ -16,7 +20,8 @@ internal sealed class ReportedContent(Stream content, IProgress<long> sent) : Ht
         }
     }
 
-    protected override Task SerializeToStreamAsync(Stream stream, TransportContext? context) => SerializeToStreamAsync(stream, context, CancellationToken.None);
+    protected override Task SerializeToStreamAsync(Stream stream, TransportContext? context) =>
+        SerializeToStreamAsync(stream, context, CancellationToken.None);
 
     protected override bool TryComputeLength(out long length)
     {

@@ -14,7 +14,9 @@ internal sealed class TileBudget(TileSet set, int budget, Workers workers)
 {
     // Before compression, a vertex takes at most four bytes each time that it is drawn. What compression saves is far more
     // than what snap rounding adds.
-    private const int BytesPerVertex = 4, BytesPerPath = 6, BytesPerFeature = 20;
+    private const int BytesPerVertex = 4,
+        BytesPerPath = 6,
+        BytesPerFeature = 20;
 
     // Where the budget is out of reach, coming this close to the smallest possible tile is enough.
     private const double CloseToSmallest = 1.1;
@@ -32,10 +34,15 @@ internal sealed class TileBudget(TileSet set, int budget, Workers workers)
     public List<TileId[]> Crowded(int maxZoom)
     {
         List<TileId[]> crowded = [];
-        for (TileId[] tiles = [default]; crowded.Count <= maxZoom; tiles = [.. crowded[^1].SelectMany(tile => Enumerable.Range(0, 4).Select(tile.Child))])
+        for (
+            TileId[] tiles = [default];
+            crowded.Count <= maxZoom;
+            tiles = [.. crowded[^1].SelectMany(tile => Enumerable.Range(0, 4).Select(tile.Child))]
+        )
         {
             TileId[] found = Where(tiles, tile => MayExceed(tile, TagCode.Finest));
-            if (found.Length == 0) break;
+            if (found.Length == 0)
+                break;
             crowded.Add(found);
         }
 
@@ -45,7 +52,9 @@ internal sealed class TileBudget(TileSet set, int budget, Workers workers)
     public bool Fits(TileId[] tiles, byte threshold)
     {
         bool found = false;
-        return Where(tiles, tile => !Volatile.Read(ref found) && Exceeds(tile, threshold, budget) && (found = true)).Length == 0;
+        return Where(tiles, tile =>
+                !Volatile.Read(ref found) && Exceeds(tile, threshold, budget) && (found = true)
+            ).Length == 0;
     }
 
     /// <summary>
@@ -58,11 +67,16 @@ internal sealed class TileBudget(TileSet set, int budget, Workers workers)
 
         // Settling the tile that looks fullest first spares cutting all the others in far too much detail.
         TileId[] over = Where(tiles, tile => MayExceed(tile, threshold));
-        for (Func<TileId, long> fullness = tile => Estimate(tile, threshold); over.Length > 0; fullness = tile => Size(tile, threshold))
+        for (
+            Func<TileId, long> fullness = tile => Estimate(tile, threshold);
+            over.Length > 0;
+            fullness = tile => Size(tile, threshold)
+        )
         {
             TileId fullest = over.MaxBy(fullness);
             byte coarsest = Math.Max(threshold, TagCode.OfTolerance(TileId.Extent / TileId.UnitsPerPixel, fullest.Z));
-            if (Size(fullest, coarsest) > allowed) allowed = (int)(Size(fullest, coarsest) * CloseToSmallest);
+            if (Size(fullest, coarsest) > allowed)
+                allowed = (int)(Size(fullest, coarsest) * CloseToSmallest);
             threshold = LowestFitting(fullest, threshold, coarsest, allowed);
             over = Where(tiles, tile => Exceeds(tile, threshold, allowed));
         }
@@ -76,7 +90,8 @@ internal sealed class TileBudget(TileSet set, int budget, Workers workers)
         for (int guesses = 0; least < enough; guesses++)
         {
             int guess = (least + enough) / 2;
-            if (guesses < EducatedGuesses) guess = First(least, enough - 1, code => compression * Estimate(tile, (byte)code) <= allowed);
+            if (guesses < EducatedGuesses)
+                guess = First(least, enough - 1, code => compression * Estimate(tile, (byte)code) <= allowed);
 
             int size = Size(tile, (byte)guess);
             compression = (double)size / Estimate(tile, (byte)guess);
@@ -97,7 +112,8 @@ internal sealed class TileBudget(TileSet set, int budget, Workers workers)
         }
     }
 
-    private bool Exceeds(TileId tile, byte threshold, int allowed) => MayExceed(tile, threshold) && Size(tile, threshold) > allowed;
+    private bool Exceeds(TileId tile, byte threshold, int allowed) =>
+        MayExceed(tile, threshold) && Size(tile, threshold) > allowed;
 
     private TileId[] Where(TileId[] tiles, Func<TileId, bool> test)
     {
@@ -107,22 +123,27 @@ internal sealed class TileBudget(TileSet set, int budget, Workers workers)
     }
 
     private int Size(TileId tile, byte threshold) => sizes.GetOrAdd((tile, threshold), _ => Garbage.After(() =>
-    {
-        TilePlan plan = set.Manifest.PlanAt(tile, threshold);
-        return Compression.Gzip(TileCutter.Cut(set.Manifest, plan, source.ChunksOf(plan), LongestAttributes(budget))).Length;
-    }));
+            {
+                TilePlan plan = set.Manifest.PlanAt(tile, threshold);
+                return Compression
+                    .Gzip(TileCutter.Cut(set.Manifest, plan, source.ChunksOf(plan), LongestAttributes(budget)))
+                    .Length;
+            }));
 
     private bool MayExceed(TileId tile, byte threshold) => Estimate(tile, threshold, stopAbove: budget) > budget;
 
     private long Estimate(TileId tile, byte threshold, long stopAbove = long.MaxValue)
     {
-        long bytes = set.Manifest.Layers.Sum(layer => BytesPerFeature + layer.Name.Length + layer.Fields.Sum(field => 2 + (2 * field.Name.Length)));
+        long bytes = set.Manifest.Layers.Sum(layer =>
+            BytesPerFeature + layer.Name.Length + layer.Fields.Sum(field => 2 + (2 * field.Name.Length))
+        );
         foreach (Sheet sheet in set.Manifest.PlanAt(tile, threshold).Sheets)
         {
             foreach (ChunkKey key in sheet.Keys)
             {
                 bytes += Estimate(source.Load(key), sheet.Tile.Reach, threshold);
-                if (bytes > stopAbove) return bytes;
+                if (bytes > stopAbove)
+                    return bytes;
             }
         }
 
@@ -131,19 +152,23 @@ internal sealed class TileBudget(TileSet set, int budget, Workers workers)
 
     private long Estimate(Chunk chunk, Box reach, byte threshold)
     {
-        long bytes = 0, featureBytes = 0;
+        long bytes = 0,
+            featureBytes = 0;
         bool[] counted = new bool[chunk.Features.Length];
         List<(int, bool)> outlined = [];
         bool hasFace = false;
         foreach (ref readonly Chunk.Piece piece in chunk.Pieces.AsSpan())
         {
-            if (!reach.Meets(piece.Bounds) || chunk.Tags[piece.First] <= threshold) continue;
+            if (!reach.Meets(piece.Bounds) || chunk.Tags[piece.First] <= threshold)
+                continue;
             for (int from = piece.First, to = from + 1, label = -1, uses = 0; to <= piece.Last; to++)
             {
-                if (chunk.Tags[to] <= threshold) continue;
+                if (chunk.Tags[to] <= threshold)
+                    continue;
                 if (reach.Meets(Box.Of(chunk.Positions[from], chunk.Positions[to])))
                 {
-                    if (chunk.Owners[from] != label) bytes += BytesPerPath * (uses = CountUses(label = chunk.Owners[from]));
+                    if (chunk.Owners[from] != label)
+                        bytes += BytesPerPath * (uses = CountUses(label = chunk.Owners[from]));
                     bytes += BytesPerVertex * uses;
                 }
 
@@ -153,9 +178,11 @@ internal sealed class TileBudget(TileSet set, int budget, Workers workers)
 
         foreach (ref readonly Chunk.Piece block in chunk.PointBlocks.AsSpan())
         {
-            if (!reach.Meets(block.Bounds)) continue;
+            if (!reach.Meets(block.Bounds))
+                continue;
             for (int point = block.First; point <= block.Last; point++)
-                if (chunk.Tags[point] > threshold && reach.Contains(chunk.Positions[point])) bytes += BytesPerVertex * Count([chunk.Owners[point]]);
+                if (chunk.Tags[point] > threshold && reach.Contains(chunk.Positions[point]))
+                    bytes += BytesPerVertex * Count([chunk.Owners[point]]);
         }
 
         return bytes + featureBytes;
@@ -171,8 +198,10 @@ internal sealed class TileBudget(TileSet set, int budget, Workers workers)
 
             int uses = 0;
             chunk.FindOutlined(label, threshold, outlined);
-            foreach ((int feature, _) in outlined) uses += Count([feature]);
-            foreach (LineUse line in chunk.Lines[label]) uses += Count([line.Feature]);
+            foreach ((int feature, _) in outlined)
+                uses += Count([feature]);
+            foreach (LineUse line in chunk.Lines[label])
+                uses += Count([line.Feature]);
             return uses;
         }
 
@@ -182,7 +211,9 @@ internal sealed class TileBudget(TileSet set, int budget, Workers workers)
             {
                 // Keys and values take a few bytes more in a tile than here.
                 int length = chunk.Describe(feature).Attributes.Length;
-                if (!counted[feature]) featureBytes += BytesPerFeature + (length <= LongestAttributes(budget) ? length + Math.Min(length, 256) : 0);
+                if (!counted[feature])
+                    featureBytes +=
+                        BytesPerFeature + (length <= LongestAttributes(budget) ? length + Math.Min(length, 256) : 0);
                 counted[feature] = true;
             }
 

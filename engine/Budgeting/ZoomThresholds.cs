@@ -24,12 +24,15 @@ internal sealed class ZoomThresholds
         crowded = Garbage.After(() => budget.Crowded(options.MaxZoom ?? NaturalZoom.Deepest));
 
         // Everything shows at the last zoom, so unless the user has set it, it is deep enough for everything to fit.
-        int first = options.MaxZoom ?? NaturalZoom.Of(map.Topology, map.Points, map.Summary.Extent), last = options.MaxZoom ?? NaturalZoom.Deepest;
+        int first = options.MaxZoom ?? NaturalZoom.Of(map.Topology, map.Points, map.Summary.Extent),
+            last = options.MaxZoom ?? NaturalZoom.Deepest;
         maxZoom = first;
-        while (!(fitsAtMaxZoom = budget.Fits(CrowdedAt(maxZoom), TagCode.Finest)) && maxZoom < last) maxZoom++;
+        while (!(fitsAtMaxZoom = budget.Fits(CrowdedAt(maxZoom), TagCode.Finest)) && maxZoom < last)
+            maxZoom++;
 
         for (int zoom = maxZoom - 1; zoom >= 0 && DeepestCrowded is null; zoom--)
-            if (!budget.Fits(CrowdedAt(zoom), Nominal(zoom))) DeepestCrowded = zoom;
+            if (!budget.Fits(CrowdedAt(zoom), Nominal(zoom)))
+                DeepestCrowded = zoom;
     }
 
     /// <summary>The deepest zoom that has a tile over budget at the tolerance asked for, if any has.</summary>
@@ -44,12 +47,21 @@ internal sealed class ZoomThresholds
         for (int zoom = maxZoom - 1; zoom >= 0; zoom--)
         {
             thresholds[zoom] = Math.Max(Nominal(zoom), thresholds[zoom + 1]);
-            if (DeepestCrowded is null) continue;
+            if (DeepestCrowded is null)
+                continue;
             (thresholds[zoom], bool fits) = budget.Fit(CrowdedAt(zoom), thresholds[zoom]);
-            if (!fits) exceeded.Insert(0, zoom);
+            if (!fits)
+                exceeded.Insert(0, zoom);
         }
 
-        return set with { Manifest = set.Manifest with { Thresholds = thresholds, Warnings = [.. set.Manifest.Warnings, .. Warnings(exceeded)] } };
+        return set with
+        {
+            Manifest = set.Manifest with
+            {
+                Thresholds = thresholds,
+                Warnings = [.. set.Manifest.Warnings, .. Warnings(exceeded)],
+            },
+        };
     }
 
     private TileId[] CrowdedAt(int zoom) => zoom < crowded.Count ? crowded[zoom] : [];
@@ -61,7 +73,8 @@ internal sealed class ZoomThresholds
         string budget = $"the budget of {options.MaxTileBytes:N0} bytes (maxtilebytes)";
         if (exceeded.Count > 0)
         {
-            bool hasStatic = map.Features.Roles.Contains(LayerRole.Static), hasControl = map.Control.Count > 0;
+            bool hasStatic = map.Features.Roles.Contains(LayerRole.Static),
+                hasControl = map.Control.Count > 0;
             string cause = (hasControl, hasStatic) switch
             {
                 (true, true) => "control points and static layers allow no more simplification",
@@ -74,7 +87,11 @@ internal sealed class ZoomThresholds
 
         if (!fitsAtMaxZoom)
             yield return $"Some tiles of zoom {maxZoom} are over {budget}, because everything shows at maxzoom. Raise one of the two, or exclude attributes.";
-        if (Array.Exists(map.Features.All, feature => feature.Attributes.Length > TileBudget.LongestAttributes(options.MaxTileBytes)))
+        if (
+            Array.Exists(map.Features.All, feature =>
+                feature.Attributes.Length > TileBudget.LongestAttributes(options.MaxTileBytes)
+            )
+        )
             yield return $"Some features' attributes are so large that their tiles may be over {budget}. The option 'exclude' drops an attribute.";
     }
 }

@@ -48,8 +48,21 @@ internal sealed class Chunk
 
     public int PointCount => PointBlocks.Length == 0 ? 0 : Tags.Length - PointBlocks[0].First;
 
-    public long SizeInMemory => 512 + SizeOf(Positions) + SizeOf(Tags) + SizeOf(Owners) + SizeOf(Pieces) + SizeOf(PointBlocks) + SizeOf(Labels) +
-        SizeOf(Lines.Items) + SizeOf(Lines.Starts) + SizeOf(Faces) + SizeOf(Covers.Items) + SizeOf(Covers.Starts) + SizeOf(Features) + SizeOf(Attributes);
+    public long SizeInMemory =>
+        512
+        + SizeOf(Positions)
+        + SizeOf(Tags)
+        + SizeOf(Owners)
+        + SizeOf(Pieces)
+        + SizeOf(PointBlocks)
+        + SizeOf(Labels)
+        + SizeOf(Lines.Items)
+        + SizeOf(Lines.Starts)
+        + SizeOf(Faces)
+        + SizeOf(Covers.Items)
+        + SizeOf(Covers.Starts)
+        + SizeOf(Features)
+        + SizeOf(Attributes);
 
     /// <exception cref="InvalidDataException">The bytes are damaged, or of a newer format.</exception>
     public static Chunk Decode(ReadOnlySpan<byte> stored) => new ChunkReader(Wrapping.Open(stored, "chunk")).Read();
@@ -57,8 +70,10 @@ internal sealed class Chunk
     /// <summary>The features that cover a face at a threshold, in the map's order. No features cover <see cref="NoFace"/>.</summary>
     public ReadOnlySpan<int> CoverAt(int face, byte threshold)
     {
-        if (face == NoFace) return [];
-        while (Faces[face].Tag <= threshold) face = Faces[face].Into;
+        if (face == NoFace)
+            return [];
+        while (Faces[face].Tag <= threshold)
+            face = Faces[face].Into;
         return Covers[face];
     }
 
@@ -66,13 +81,15 @@ internal sealed class Chunk
     public void FindOutlined(int label, byte threshold, List<(int Feature, bool IsBackward)> found)
     {
         found.Clear();
-        ReadOnlySpan<int> left = CoverAt(Labels[label].Left, threshold), right = CoverAt(Labels[label].Right, threshold);
+        ReadOnlySpan<int> left = CoverAt(Labels[label].Left, threshold),
+            right = CoverAt(Labels[label].Right, threshold);
         while (true)
         {
             int common = left.CommonPrefixLength(right);
             left = left[common..];
             right = right[common..];
-            if (left.IsEmpty && right.IsEmpty) return;
+            if (left.IsEmpty && right.IsEmpty)
+                return;
 
             bool onRight = left.IsEmpty || (!right.IsEmpty && Features[right[0]].Index < Features[left[0]].Index);
             ref ReadOnlySpan<int> side = ref onRight ? ref right : ref left;
@@ -81,7 +98,8 @@ internal sealed class Chunk
         }
     }
 
-    public MapFeature Describe(int feature) => new(Features[feature].Layer, Features[feature].Id, Attributes.AsMemory(Features[feature].Attributes));
+    public MapFeature Describe(int feature) =>
+        new(Features[feature].Layer, Features[feature].Id, Attributes.AsMemory(Features[feature].Attributes));
 
     private static long SizeOf<T>(T[] array) => array.LongLength * Unsafe.SizeOf<T>();
 

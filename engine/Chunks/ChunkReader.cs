@@ -7,7 +7,8 @@ namespace TopoTiles.Engine.Chunks;
 /// <summary>Unpacks the body that a <see cref="ChunkWriter"/> wrote, in the order that it wrote it.</summary>
 internal ref struct ChunkReader(ReadOnlySpan<byte> body)
 {
-    private const int VerticesPerPiece = 24, PointsPerBlock = 64;
+    private const int VerticesPerPiece = 24,
+        PointsPerBlock = 64;
 
     private readonly List<Chunk.Piece> pieces = [];
     private readonly List<Chunk.Label> labelTable = [];
@@ -17,20 +18,27 @@ internal ref struct ChunkReader(ReadOnlySpan<byte> body)
     private Position[] positions = [];
     private byte[] tags = [];
     private int[] owners = [];
-    private int facesSeen, featuresSeen;
+    private int facesSeen,
+        featuresSeen;
 
     public Chunk Read()
     {
         var cell = new TileId(header.Count(), header.Count(), header.Count());
-        int runCount = header.Count(), pointCount = header.Count(), faceCount = header.Count(), featureCount = header.Count();
-        ByteReader runs = new(header.Block()), labels = new(header.Block());
+        int runCount = header.Count(),
+            pointCount = header.Count(),
+            faceCount = header.Count(),
+            featureCount = header.Count();
+        ByteReader runs = new(header.Block()),
+            labels = new(header.Block());
         tags = header.Block().ToArray();
         ReadPositions(new ByteReader(header.Block()));
         ReadRuns(runCount, runs, labels);
 
-        ByteReader points = new(header.Block()), faceTable = new(header.Block());
+        ByteReader points = new(header.Block()),
+            faceTable = new(header.Block());
         List<Chunk.Piece> pointBlocks = [];
-        for (int point = tags.Length - pointCount; point < tags.Length; point++) owners[point] = Use(ref points, ref featuresSeen);
+        for (int point = tags.Length - pointCount; point < tags.Length; point++)
+            owners[point] = Use(ref points, ref featuresSeen);
         for (int first = tags.Length - pointCount; first < tags.Length; first += PointsPerBlock)
             pointBlocks.Add(PieceOf(first, Math.Min(first + PointsPerBlock, tags.Length) - 1));
 
@@ -70,9 +78,16 @@ internal ref struct ChunkReader(ReadOnlySpan<byte> body)
         for (int i = 0; i < count; i++)
         {
             index += (int)table.Signed();
-            int layer = table.Count(), length = attributes.Block().Length;
+            int layer = table.Count(),
+                length = attributes.Block().Length;
             idLessIndex += (ulong)table.Signed();
-            features[i] = new Chunk.Feature(index, layer, idLessIndex + (ulong)index, table.Byte(), (attributes.Offset - length)..attributes.Offset);
+            features[i] = new Chunk.Feature(
+                index,
+                layer,
+                idLessIndex + (ulong)index,
+                table.Byte(),
+                (attributes.Offset - length)..attributes.Offset
+            );
         }
 
         return features;
@@ -81,8 +96,10 @@ internal ref struct ChunkReader(ReadOnlySpan<byte> body)
     private void ReadPositions(ByteReader coordinates)
     {
         (positions, owners) = (FlatArray.Uninitialized<Position>(tags.Length), new int[tags.Length]);
-        long x = 0, y = 0;
-        foreach (ref Position position in positions.AsSpan()) position = new Position(x += coordinates.Signed(), y += coordinates.Signed());
+        long x = 0,
+            y = 0;
+        foreach (ref Position position in positions.AsSpan())
+            position = new Position(x += coordinates.Signed(), y += coordinates.Signed());
     }
 
     private void ReadRuns(int count, scoped ByteReader runs, scoped ByteReader labels)
@@ -98,7 +115,11 @@ internal ref struct ChunkReader(ReadOnlySpan<byte> body)
                 (int lineCount, int isBorder) = Math.DivRem(runs.Count(), 2);
                 owners.AsSpan(vertex, edges).Fill(labelTable.Count);
                 vertex += edges;
-                labelTable.Add(isBorder == 1 ? new(Use(ref labels, ref facesSeen), Use(ref labels, ref facesSeen)) : new(Chunk.NoFace, Chunk.NoFace));
+                labelTable.Add(
+                    isBorder == 1
+                        ? new(Use(ref labels, ref facesSeen), Use(ref labels, ref facesSeen))
+                        : new(Chunk.NoFace, Chunk.NoFace)
+                );
                 for (; lineCount > 0; lineCount--)
                 {
                     (long step, long isBackward) = Math.DivRem((long)runs.Unsigned(), 2);
@@ -111,8 +132,15 @@ internal ref struct ChunkReader(ReadOnlySpan<byte> body)
             for (int first = start, last; first < vertex; first = last)
             {
                 last = Math.Min(first + VerticesPerPiece, vertex);
-                while (last < vertex && tags[last] != TagCode.Never) last++;
-                pieces.Add(PieceOf(first, last) with { Chain = chain, StartsChain = first == start && startsChain == 1 });
+                while (last < vertex && tags[last] != TagCode.Never)
+                    last++;
+                pieces.Add(
+                    PieceOf(first, last) with
+                    {
+                        Chain = chain,
+                        StartsChain = first == start && startsChain == 1,
+                    }
+                );
             }
         }
     }
@@ -126,11 +154,13 @@ internal ref struct ChunkReader(ReadOnlySpan<byte> body)
         {
             byte tag = table.Byte();
             faces[face] = new Chunk.Face(tag, tag == TagCode.Never ? face : Use(ref table, ref facesSeen));
-            for (int features = table.Count(); features > 0; features--) covers.Add(Use(ref table, ref featuresSeen));
+            for (int features = table.Count(); features > 0; features--)
+                covers.Add(Use(ref table, ref featuresSeen));
         }
 
         return (faces, new Lists<int>([.. covers], starts));
     }
 
-    private readonly Chunk.Piece PieceOf(int first, int last) => new(Box.Of(positions.AsSpan(first..(last + 1))), first, last);
+    private readonly Chunk.Piece PieceOf(int first, int last) =>
+        new(Box.Of(positions.AsSpan(first..(last + 1))), first, last);
 }

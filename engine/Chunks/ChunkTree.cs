@@ -15,14 +15,18 @@ internal sealed record ChunkTree(byte Finest, ChunkTree[] Quarters)
     public static ChunkTree Read(ref ByteReader bytes)
     {
         byte finest = bytes.Byte();
-        return new ChunkTree(finest, bytes.Byte() == 0 ? [] : [Read(ref bytes), Read(ref bytes), Read(ref bytes), Read(ref bytes)]);
+        return new ChunkTree(
+            finest,
+            bytes.Byte() == 0 ? [] : [Read(ref bytes), Read(ref bytes), Read(ref bytes), Read(ref bytes)]
+        );
     }
 
     public void Write(ByteWriter bytes)
     {
         bytes.Byte(Finest);
         bytes.Byte((byte)Quarters.Length);
-        foreach (ChunkTree quarter in Quarters) quarter.Write(bytes);
+        foreach (ChunkTree quarter in Quarters)
+            quarter.Write(bytes);
     }
 
     /// <summary>The chunks that together hold a tile, with its buffer, at a threshold.</summary>
@@ -44,8 +48,10 @@ internal sealed record ChunkTree(byte Finest, ChunkTree[] Quarters)
     /// <summary>Returns the zoom of the deepest cell that it came to.</summary>
     private int Collect(TileId cell, in Box area, byte threshold, List<ChunkKey> keys)
     {
-        if (!area.Meets(cell.Square)) return 0;
-        if (Finest <= threshold) keys.Add(new ChunkKey(cell));
+        if (!area.Meets(cell.Square))
+            return 0;
+        if (Finest <= threshold)
+            keys.Add(new ChunkKey(cell));
         int deepest = cell.Z;
         for (int quarter = 0; quarter < Quarters.Length && Finest > threshold; quarter++)
             deepest = Math.Max(deepest, Quarters[quarter].Collect(cell.Child(quarter), area, threshold, keys));

@@ -35,23 +35,36 @@ internal sealed record Manifest
     public Framing Framing => Framing.Of(Bounds, MaxZoom);
 
     public IReadOnlyList<ZoomInfo> Zooms =>
-        [.. Thresholds.Select(TagCode.SquarePixels).Select((threshold, zoom) => new ZoomInfo(zoom, threshold, Math.Sqrt(threshold)))];
+        [
+            .. Thresholds
+                .Select(TagCode.SquarePixels)
+                .Select((threshold, zoom) => new ZoomInfo(zoom, threshold, Math.Sqrt(threshold))),
+        ];
 
     /// <exception cref="InvalidDataException">The bytes are damaged, or of a newer format.</exception>
     public static Manifest Decode(ReadOnlySpan<byte> stored)
     {
         var bytes = new ByteReader(Wrapping.Open(stored, "manifest"));
         var bounds = new Bounds(bytes.Real(), bytes.Real(), bytes.Real(), bytes.Real());
-        var counts = new MapCounts(bytes.Count(), bytes.Count(), bytes.Count(), bytes.Count(), bytes.Count(), bytes.Count());
+        var counts = new MapCounts(
+            bytes.Count(),
+            bytes.Count(),
+            bytes.Count(),
+            bytes.Count(),
+            bytes.Count(),
+            bytes.Count()
+        );
         string attribution = bytes.Text();
         string[] warnings = new string[bytes.Count()];
-        for (int i = 0; i < warnings.Length; i++) warnings[i] = bytes.Text();
+        for (int i = 0; i < warnings.Length; i++)
+            warnings[i] = bytes.Text();
 
         var layers = new LayerInfo[bytes.Count()];
         for (int i = 0; i < layers.Length; i++)
         {
             var fields = new FieldInfo[bytes.Count()];
-            for (int field = 0; field < fields.Length; field++) fields[field] = new FieldInfo(bytes.Text(), bytes.Text());
+            for (int field = 0; field < fields.Length; field++)
+                fields[field] = new FieldInfo(bytes.Text(), bytes.Text());
             layers[i] = new LayerInfo(bytes.Text(), fields, bytes.Count(), bytes.Count(), bytes.Count());
         }
 
@@ -70,11 +83,17 @@ internal sealed record Manifest
     public byte[] Encode()
     {
         var bytes = new ByteWriter();
-        foreach (double degrees in (ReadOnlySpan<double>)[Bounds.West, Bounds.South, Bounds.East, Bounds.North]) bytes.Real(degrees);
-        foreach (int count in (ReadOnlySpan<int>)[Counts.Features, Counts.Skipped, Counts.Repaired, Counts.Vertices, Counts.Arcs, Counts.Faces]) bytes.Count(count);
+        foreach (double degrees in (ReadOnlySpan<double>)[Bounds.West, Bounds.South, Bounds.East, Bounds.North])
+            bytes.Real(degrees);
+        foreach (
+            int count in (ReadOnlySpan<int>)
+                [Counts.Features, Counts.Skipped, Counts.Repaired, Counts.Vertices, Counts.Arcs, Counts.Faces]
+        )
+            bytes.Count(count);
         bytes.Text(Attribution ?? "");
         bytes.Count(Warnings.Count);
-        foreach (string warning in Warnings) bytes.Text(warning);
+        foreach (string warning in Warnings)
+            bytes.Text(warning);
 
         bytes.Count(Layers.Count);
         foreach (LayerInfo layer in Layers)
@@ -87,7 +106,8 @@ internal sealed record Manifest
             }
 
             bytes.Text(layer.Name);
-            foreach (int count in (ReadOnlySpan<int>)[layer.Points, layer.Lines, layer.Polygons]) bytes.Count(count);
+            foreach (int count in (ReadOnlySpan<int>)[layer.Points, layer.Lines, layer.Polygons])
+                bytes.Count(count);
         }
 
         bytes.Block(Thresholds);

@@ -16,7 +16,9 @@ internal static class TagCode
     /// <summary>The tag of what every map shows.</summary>
     public const byte Never = 255;
 
-    private const int StepsPerDoubling = 4, MantissaBits = 52, ExponentBias = 1023;
+    private const int StepsPerDoubling = 4,
+        MantissaBits = 52,
+        ExponentBias = 1023;
 
     // The fractions 2^0, 2^¼, 2^½ and 2^¾. Comparing with them, and taking no logarithm, gives the same bytes on every machine.
     private static ReadOnlySpan<double> Steps => [1, 1.189207115002721, 1.4142135623730951, 1.681792830507429];
@@ -24,7 +26,8 @@ internal static class TagCode
     /// <summary>Rounds a tag up.</summary>
     public static byte OfTag(double tag)
     {
-        if (tag <= 1) return tag < 0 ? Finest : (byte)1;
+        if (tag <= 1)
+            return tag < 0 ? Finest : (byte)1;
         return double.IsInfinity(tag) ? Never : (byte)Math.Min(Floor(Math.BitDecrement(tag)) + 1, Coarsest);
     }
 
@@ -34,7 +37,8 @@ internal static class TagCode
     /// <summary>The threshold that drops detail under <paramref name="tolerance"/> pixels at a zoom.</summary>
     public static byte OfTolerance(double tolerance, int zoom) => OfThreshold(Math.Pow(tolerance * PixelAt(zoom), 2));
 
-    public static double Area(int code) => code == Finest ? 0 : Math.ScaleB(Steps[code % StepsPerDoubling], code / StepsPerDoubling);
+    public static double Area(int code) =>
+        code == Finest ? 0 : Math.ScaleB(Steps[code % StepsPerDoubling], code / StepsPerDoubling);
 
     /// <summary>A threshold in square pixels at a zoom.</summary>
     public static double SquarePixels(byte code, int zoom) => Area(code) / (PixelAt(zoom) * PixelAt(zoom));
@@ -44,7 +48,9 @@ internal static class TagCode
     private static int Floor(double area)
     {
         long bits = BitConverter.DoubleToInt64Bits(area);
-        double fraction = BitConverter.Int64BitsToDouble((bits & ((1L << MantissaBits) - 1)) | ((long)ExponentBias << MantissaBits));
+        double fraction = BitConverter.Int64BitsToDouble(
+            (bits & ((1L << MantissaBits) - 1)) | ((long)ExponentBias << MantissaBits)
+        );
         int step = (fraction >= Steps[1] ? 1 : 0) + (fraction >= Steps[2] ? 1 : 0) + (fraction >= Steps[3] ? 1 : 0);
         return (((int)(bits >> MantissaBits) - ExponentBias) * StepsPerDoubling) + step;
     }

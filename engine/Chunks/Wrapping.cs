@@ -38,10 +38,14 @@ internal static class Wrapping
         {
             throw new InvalidDataException(
                 $"The {what} has a newer format ({stored[0]}) than this build reads ({Format}). "
-                    + "Upgrade TopoTiles, or upload the map again.");
+                    + "Upgrade TopoTiles, or upload the map again."
+            );
         }
 
-        if (stored.Length < BodyAt || BinaryPrimitives.ReadUInt32LittleEndian(stored[ChecksumAt..]) != ChecksumOf(stored))
+        if (
+            stored.Length < BodyAt
+            || BinaryPrimitives.ReadUInt32LittleEndian(stored[ChecksumAt..]) != ChecksumOf(stored)
+        )
             throw Damaged("its checksum does not match");
 
         byte[] body = FlatArray.Uninitialized<byte>(BinaryPrimitives.ReadInt32LittleEndian(stored[LengthAt..]));

@@ -29,7 +29,9 @@ internal sealed class TileExport : IDisposable
         if (format != Format.Folder && isFolder)
             throw new MapException($"{destination} is a folder. Name a file for the archive.");
         if (format == Format.Folder && File.Exists(destination))
-            throw new MapException($"{destination} is a file. Name a folder, or a file that ends in .pmtiles or .mbtiles.");
+            throw new MapException(
+                $"{destination} is a file. Name a folder, or a file that ends in .pmtiles or .mbtiles."
+            );
         if (isFolder)
             FolderWriter.EarlierExport(new DirectoryInfo(destination));
 
@@ -38,12 +40,23 @@ internal sealed class TileExport : IDisposable
         staging = Directory.CreateDirectory(Path.Combine(home, $".topotiles-{Guid.NewGuid():N}"));
     }
 
-    private enum Format { PmTiles, MbTiles, Folder }
+    private enum Format
+    {
+        PmTiles,
+        MbTiles,
+        Folder,
+    }
 
     /// <summary>Returns the number of tiles. Progress goes from 0 to 1.</summary>
     public long Write(TileSet map, string name, Action<double>? progress = null, CancellationToken cancel = default)
     {
-        var pyramid = new Pyramid(new TileSource(map), map.Manifest.MaxZoom, gzip: format != Format.Folder, progress, cancel);
+        var pyramid = new Pyramid(
+            new TileSource(map),
+            map.Manifest.MaxZoom,
+            gzip: format != Format.Folder,
+            progress,
+            cancel
+        );
         Action<string, ExportMetadata, IEnumerable<ExportedTile>> write = format switch
         {
             Format.PmTiles => PmTilesWriter.Write,
@@ -55,7 +68,14 @@ internal sealed class TileExport : IDisposable
         using IEnumerator<ExportedTile> tiles = pyramid.Tiles().GetEnumerator();
         tiles.MoveNext();
         Manifest manifest = map.Manifest;
-        var metadata = new ExportMetadata(name, manifest.Framing, manifest.Layers, manifest.Attribution, minZoom: tiles.Current.Number.Zoom, manifest.MaxZoom);
+        var metadata = new ExportMetadata(
+            name,
+            manifest.Framing,
+            manifest.Layers,
+            manifest.Attribution,
+            minZoom: tiles.Current.Number.Zoom,
+            manifest.MaxZoom
+        );
 
         string draft = Path.Combine(staging.FullName, "new");
         write(draft, metadata, FromCurrent(tiles));
@@ -87,7 +107,9 @@ internal sealed class TileExport : IDisposable
         string old = staging.CreateSubdirectory("old").FullName;
         (string From, string To)[] moves =
         [
-            .. FolderWriter.EarlierExport(new DirectoryInfo(destination)).Select(entry => (entry.FullName, Path.Combine(old, entry.Name))),
+            .. FolderWriter
+                .EarlierExport(new DirectoryInfo(destination))
+                .Select(entry => (entry.FullName, Path.Combine(old, entry.Name))),
             .. draft.GetFileSystemInfos().Select(entry => (entry.FullName, Path.Combine(destination, entry.Name))),
         ];
         int done = 0;

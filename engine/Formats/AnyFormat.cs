@@ -22,16 +22,25 @@ internal static class AnyFormat
     public static void Read(Input input, string name, MapBuilder map, int depth)
     {
         ReadOnlySpan<byte> head = input.Head;
-        bool isGzip = head is [0x1F, 0x8B, ..], isZip = head is [(byte)'P', (byte)'K', 3, 4, ..] or [(byte)'P', (byte)'K', 5, 6, ..];
+        bool isGzip = head is [0x1F, 0x8B, ..],
+            isZip = head is [(byte)'P', (byte)'K', 3, 4, ..] or [(byte)'P', (byte)'K', 5, 6, ..];
         if ((isGzip || isZip) && depth == ReadLimits.ArchiveNesting)
-            throw new MapException($"Archives are nested deeper than the limit of {ReadLimits.ArchiveNesting} levels. Unpack the outer ones.");
+            throw new MapException(
+                $"Archives are nested deeper than the limit of {ReadLimits.ArchiveNesting} levels. Unpack the outer ones."
+            );
 
-        if (isGzip) Gzip.Read(input, name, map, depth + 1);
-        else if (isZip) ZipReader.Read(input, name, map, depth + 1);
-        else if (head.StartsWith("SQLite format 3\0"u8)) GeoPackageReader.Read(input, name, map);
-        else if (head.Length > 7 && head.StartsWith("fgb"u8) && head[4..].StartsWith("fgb"u8)) FlatGeobufReader.Read(input, name, map);
-        else if (NotAMap.Recognise(head) is { } refusal) throw refusal;
-        else ReadText(input, name, map);
+        if (isGzip)
+            Gzip.Read(input, name, map, depth + 1);
+        else if (isZip)
+            ZipReader.Read(input, name, map, depth + 1);
+        else if (head.StartsWith("SQLite format 3\0"u8))
+            GeoPackageReader.Read(input, name, map);
+        else if (head.Length > 7 && head.StartsWith("fgb"u8) && head[4..].StartsWith("fgb"u8))
+            FlatGeobufReader.Read(input, name, map);
+        else if (NotAMap.Recognise(head) is { } refusal)
+            throw refusal;
+        else
+            ReadText(input, name, map);
     }
 
     private static void ReadText(Input input, string name, MapBuilder map)
@@ -40,14 +49,17 @@ internal static class AnyFormat
         Encoding? encoding = marked ?? Encodings.FromOption(map.Options);
         ReadOnlySpan<byte> head = input.Head[markLength..];
         bool isUtf8 = encoding is null or UTF8Encoding;
-        if (!isUtf8) head = Encoding.UTF8.GetBytes(encoding!.GetString(head));
+        if (!isUtf8)
+            head = Encoding.UTF8.GetBytes(encoding!.GetString(head));
         head = head.TrimStart(" \t\r\n\x1E"u8);
         input.ReadExactly(new byte[markLength]);
-        if (head.IsEmpty && input.IsShort) throw NotAMap.Empty();
+        if (head.IsEmpty && input.IsShort)
+            throw NotAMap.Empty();
 
         bool isXml = head.StartsWith((byte)'<');
         bool isJson = IsJson(head);
-        if (!isXml && !isJson && head[..Math.Min(head.Length, 512)].Count((byte)0) > 2) throw NotAMap.Unknown();
+        if (!isXml && !isJson && head[..Math.Min(head.Length, 512)].Count((byte)0) > 2)
+            throw NotAMap.Unknown();
 
         Encoding? declared = isXml && encoding is null ? XmlText.DeclaredCodePage(head) : null;
         using Stream utf8 = AsUtf8(input, encoding, declared, name, map);
@@ -58,16 +70,21 @@ internal static class AnyFormat
         }
 
         var text = new TextWindow(utf8, map.Limits.FeatureBytes);
-        if (isJson) JsonMapReader.Read(text, name, map);
-        else if (GiscupReader.Recognises(head)) GiscupReader.Read(text, name, map);
-        else CsvReader.Read(text, name, map);
+        if (isJson)
+            JsonMapReader.Read(text, name, map);
+        else if (GiscupReader.Recognises(head))
+            GiscupReader.Read(text, name, map);
+        else
+            CsvReader.Read(text, name, map);
     }
 
     /// <summary>A mark or the option is <paramref name="certain"/>, and a declaration is checked first.</summary>
     private static Stream AsUtf8(Input input, Encoding? certain, Encoding? declared, string name, MapBuilder map)
     {
-        if (declared is not null && Encodings.IsSevenBit(declared)) certain = declared;
-        if (certain is UTF8Encoding) return input;
+        if (declared is not null && Encodings.IsSevenBit(declared))
+            certain = declared;
+        if (certain is UTF8Encoding)
+            return input;
         if (certain is not null)
             return Encoding.CreateTranscodingStream(input, certain, Encoding.UTF8, leaveOpen: true);
         return new DetectedText(input, Choose);
@@ -77,8 +94,10 @@ internal static class AnyFormat
             EncodingChoice choice = EncodingChoice.For(sample, declared);
 
             // Windows-1252 is what the readers make of stray bytes, which spares any UTF-8 that is mixed with it.
-            if (declared is null && choice.Encoding.CodePage == 1252) return Encoding.UTF8;
-            if (!choice.IsInDoubt) return choice.Encoding;
+            if (declared is null && choice.Encoding.CodePage == 1252)
+                return Encoding.UTF8;
+            if (!choice.IsInDoubt)
+                return choice.Encoding;
             string truth = choice.Encoding is UTF8Encoding ? "are UTF-8" : "say otherwise";
             string doubt = declared is null
                 ? $"The text of {Excerpt.Of(name)} is not UTF-8"
@@ -90,5 +109,6 @@ internal static class AnyFormat
 
     /// <summary>A table may start with a bracket too, as in <c>[name],[x],[y]</c>.</summary>
     private static bool IsJson(ReadOnlySpan<byte> head) =>
-        head is [] or [(byte)'{', ..] || (head[0] == '[' && head[1..].TrimStart(" \t\r\n"u8) is [] or [(byte)'{' or (byte)']' or (byte)'[', ..]);
+        head is [] or [(byte)'{', ..]
+        || (head[0] == '[' && head[1..].TrimStart(" \t\r\n"u8) is [] or [(byte)'{' or (byte)']' or (byte)'[', ..]);
 }

@@ -14,7 +14,10 @@ internal sealed class MapBuilder(ReadOptions options, CancellationToken cancel)
 
     private readonly List<string> warnings = [];
     private readonly HashSet<string> warned = [];
-    private long features, vertices, attributeBytes, unpackedBytes;
+    private long features,
+        vertices,
+        attributeBytes,
+        unpackedBytes;
     private int mostLayers;
     private bool guessedText;
 
@@ -42,7 +45,8 @@ internal sealed class MapBuilder(ReadOptions options, CancellationToken cancel)
 
     public void Warn(string warning)
     {
-        if (warned.Add(warning)) warnings.Add(warning);
+        if (warned.Add(warning))
+            warnings.Add(warning);
     }
 
     public Checkpoint Mark() => new(Layers.Count, warnings.Count, guessedText);
@@ -80,31 +84,40 @@ internal sealed class MapBuilder(ReadOptions options, CancellationToken cancel)
     /// <summary>Warns of what a builder had to guess or leave out.</summary>
     public void Note(BatchBuilder builder)
     {
-        if (builder.DroppedMeasures && options.KeepCoordinates) Warn("Measures (M) are not kept.");
-        if (builder.Repair.FirstGuess is { } guess) WarnOfGuess(guess);
+        if (builder.DroppedMeasures && options.KeepCoordinates)
+            Warn("Measures (M) are not kept.");
+        if (builder.Repair.FirstGuess is { } guess)
+            WarnOfGuess(guess);
     }
 
     /// <summary>Warns, once, that text which should have been UTF-8 was not.</summary>
     public void WarnOfGuess(string guess)
     {
-        if (guessedText) return;
+        if (guessedText)
+            return;
         guessedText = true;
         var sample = new TextSample();
         sample.Add(Encodings.Windows1252.GetBytes(guess));
         Encoding likely = CodePageGuess.For(sample);
         string hint = likely.CodePage == 1252 ? "" : $" It looks like {Encodings.NameOf(likely)}.";
-        Warn($"Some text is not UTF-8, and was read as windows-1252: {Excerpt.Of(guess)}.{hint} "
-            + "If that looks wrong, give the encoding option.");
+        Warn(
+            $"Some text is not UTF-8, and was read as windows-1252: {Excerpt.Of(guess)}.{hint} "
+                + "If that looks wrong, give the encoding option."
+        );
     }
 
     public SourceMap Build(string name)
     {
-        if (Layers.Count == 0) throw new MapException(NoLayerBecause ?? "The file holds no map.");
+        if (Layers.Count == 0)
+            throw new MapException(NoLayerBecause ?? "The file holds no map.");
         var taken = new HashSet<string>();
         foreach (LayerBuilder layer in Layers)
         {
             layer.Append(layer.Current);
-            layer.Name = Layers.Count == 1 && !options.KeepNames ? name : KeyTable.Unused(string.IsNullOrWhiteSpace(layer.Name) ? "layer" : layer.Name, taken.Contains);
+            layer.Name =
+                Layers.Count == 1 && !options.KeepNames
+                    ? name
+                    : KeyTable.Unused(string.IsNullOrWhiteSpace(layer.Name) ? "layer" : layer.Name, taken.Contains);
             taken.Add(layer.Name);
         }
 
@@ -113,18 +126,23 @@ internal sealed class MapBuilder(ReadOptions options, CancellationToken cancel)
         return new(Placement.Place(this), FirstWarnings());
     }
 
-    private List<string> FirstWarnings() => warnings.Count <= MostWarnings
-        ? warnings
-        : [.. warnings.Take(MostWarnings - 1), $"There are {warnings.Count - MostWarnings + 1:N0} more warnings."];
+    private List<string> FirstWarnings() =>
+        warnings.Count <= MostWarnings
+            ? warnings
+            : [.. warnings.Take(MostWarnings - 1), $"There are {warnings.Count - MostWarnings + 1:N0} more warnings."];
 
     private void WarnOfUnknownKeys(string option, IReadOnlyList<string> names)
     {
-        if (names.Count == 0) return;
+        if (names.Count == 0)
+            return;
         string[] met = [.. Layers.SelectMany(layer => layer.KeysMet).Distinct().Order(StringComparer.Ordinal)];
         foreach (string name in names.Except(met).Where(name => name != "id"))
         {
             string? near = Array.Find(met, key => key.Equals(name, StringComparison.OrdinalIgnoreCase));
-            Warn($"The {option} option names {Excerpt.Of(name)}, which is not an attribute of the map." + (near is null ? "" : $" There is {Excerpt.Of(near)}."));
+            Warn(
+                $"The {option} option names {Excerpt.Of(name)}, which is not an attribute of the map."
+                    + (near is null ? "" : $" There is {Excerpt.Of(near)}.")
+            );
         }
     }
 

@@ -23,8 +23,10 @@ internal static class MapReader
     /// <summary>Reads a file on disk. That may also be any one file of a shapefile, with the others beside it.</summary>
     public static SourceMap ReadFile(string path, string name, ReadOptions options, CancellationToken cancel = default)
     {
-        if (Directory.Exists(path)) throw new MapException($"{path} is a folder. Name a file in it, or zip it.");
-        if (!File.Exists(path)) throw new MapException($"There is no file {path}.");
+        if (Directory.Exists(path))
+            throw new MapException($"{path} is a folder. Name a file in it, or zip it.");
+        if (!File.Exists(path))
+            throw new MapException($"There is no file {path}.");
         MapBuilder map = Begin(options, cancel);
         if (Shapefile.Beside(path, options.Limits) is { } shapefile)
         {
@@ -48,7 +50,8 @@ internal static class MapReader
 
     private static void Read(Stream content, string name, MapBuilder map)
     {
-        if (content.CanSeek) map.Limits.Bytes.Check(content.Length - content.Position);
+        if (content.CanSeek)
+            map.Limits.Bytes.Check(content.Length - content.Position);
         long bytes = 0;
         using var input = new Input(content, read =>
         {

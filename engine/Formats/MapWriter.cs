@@ -7,26 +7,37 @@ using TopoTiles.Engine.Plane;
 
 namespace TopoTiles.Engine.Formats;
 
-internal enum OutputFormat { GeoJson, TopoJson, Giscup }
+internal enum OutputFormat
+{
+    GeoJson,
+    TopoJson,
+    Giscup,
+}
 
 /// <summary>Writes a map whose layers share one coordinate system. Read back, its coordinates are the same, bit for bit.</summary>
 internal static class MapWriter
 {
     /// <summary>The format that a file's extension asks for, if any.</summary>
-    public static OutputFormat? FormatOf(string path) => Path.GetExtension(path).ToLowerInvariant() switch
-    {
-        ".geojson" or ".json" => path.EndsWith(".topo.json", StringComparison.OrdinalIgnoreCase) ? OutputFormat.TopoJson : OutputFormat.GeoJson,
-        ".topojson" => OutputFormat.TopoJson,
-        ".txt" => OutputFormat.Giscup,
-        _ => null,
-    };
+    public static OutputFormat? FormatOf(string path) =>
+        Path.GetExtension(path).ToLowerInvariant() switch
+        {
+            ".geojson" or ".json" => path.EndsWith(".topo.json", StringComparison.OrdinalIgnoreCase)
+                ? OutputFormat.TopoJson
+                : OutputFormat.GeoJson,
+            ".topojson" => OutputFormat.TopoJson,
+            ".txt" => OutputFormat.Giscup,
+            _ => null,
+        };
 
     public static void Write(SourceMap map, OutputFormat format, Stream stream, Workers workers)
     {
         var output = new TextOutput(stream, workers.Cancel);
-        if (format == OutputFormat.GeoJson) GeoJsonWriter.Write(map, tags: null, output);
-        else if (format == OutputFormat.TopoJson) TopoJsonWriter.Write(map, output, workers);
-        else GiscupWriter.Write(map, output);
+        if (format == OutputFormat.GeoJson)
+            GeoJsonWriter.Write(map, tags: null, output);
+        else if (format == OutputFormat.TopoJson)
+            TopoJsonWriter.Write(map, output, workers);
+        else
+            GiscupWriter.Write(map, output);
         output.Flush();
     }
 
@@ -39,11 +50,12 @@ internal static class MapWriter
     }
 
     /// <summary>What the format cannot hold of this map, or null.</summary>
-    public static string? Loss(SourceMap map, OutputFormat format) => format switch
-    {
-        OutputFormat.GeoJson when map.Layers.Count > 1 =>
-            "GeoJSON has no layers, so they are in one collection, and each feature names its own in the member \"layer\". TopoJSON keeps them apart.",
-        OutputFormat.Giscup => GiscupWriter.Loss(map),
-        _ => null,
-    };
+    public static string? Loss(SourceMap map, OutputFormat format) =>
+        format switch
+        {
+            OutputFormat.GeoJson when map.Layers.Count > 1 =>
+                "GeoJSON has no layers, so they are in one collection, and each feature names its own in the member \"layer\". TopoJSON keeps them apart.",
+            OutputFormat.Giscup => GiscupWriter.Loss(map),
+            _ => null,
+        };
 }

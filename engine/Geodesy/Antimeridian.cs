@@ -14,21 +14,25 @@ internal static class Antimeridian
         List<Position> piece = [];
         for (int i = 1; i < vertices.Count; i++)
         {
-            UnrolledVertex from = vertices[i - 1], to = vertices[i];
-            bool staysOnCopy = Math.Abs(from.From(copy).X) <= Globe.HalfTurn
-                && Math.Abs(to.From(copy).X) <= Globe.HalfTurn;
+            UnrolledVertex from = vertices[i - 1],
+                to = vertices[i];
+            bool staysOnCopy =
+                Math.Abs(from.From(copy).X) <= Globe.HalfTurn && Math.Abs(to.From(copy).X) <= Globe.HalfTurn;
             if (!staysOnCopy)
             {
-                if (piece.Count > 0) pieces.Add([.. piece]);
+                if (piece.Count > 0)
+                    pieces.Add([.. piece]);
                 piece.Clear();
                 copy = CopyOf(from, to);
             }
 
-            if (piece.Count == 0) piece.Add(from.From(copy));
+            if (piece.Count == 0)
+                piece.Add(from.From(copy));
             piece.Add(to.From(copy));
         }
 
-        if (piece.Count > 0) pieces.Add([.. piece]);
+        if (piece.Count > 0)
+            pieces.Add([.. piece]);
         return pieces;
     }
 
@@ -39,8 +43,13 @@ internal static class Antimeridian
     public static List<Position[]> CutRing(UnrolledPath ring)
     {
         IReadOnlyList<UnrolledVertex> vertices = ring.Vertices;
-        if (vertices.Count == 0) return [];
-        if (!vertices.Any(vertex => vertex.IsOnAntimeridian)) return [[.. vertices.Select(vertex => vertex.At)]];
+        if (vertices.Count == 0)
+            return [];
+        if (!vertices.Any(vertex => vertex.IsOnAntimeridian))
+            return
+            [
+                [.. vertices.Select(vertex => vertex.At)],
+            ];
 
         List<Position[]> stretches = StretchesOf(vertices);
         int[] following = Link(stretches);
@@ -55,7 +64,8 @@ internal static class Antimeridian
                 piece.AddRange(stretches[stretch]);
             }
 
-            if (piece.Count > 0) pieces.Add([.. piece]);
+            if (piece.Count > 0)
+                pieces.Add([.. piece]);
         }
 
         return pieces;
@@ -75,12 +85,15 @@ internal static class Antimeridian
         for (int step = 0; step < edges; step++)
         {
             int edge = (start + step) % edges;
-            UnrolledVertex from = ring[edge], to = ring[edge + 1];
-            if (from.IsOnAntimeridian && to.IsOnAntimeridian && from.Turns == to.Turns) continue;
+            UnrolledVertex from = ring[edge],
+                to = ring[edge + 1];
+            if (from.IsOnAntimeridian && to.IsOnAntimeridian && from.Turns == to.Turns)
+                continue;
 
             int copy = CopyOf(from, to);
             stretch.Add(from.From(copy));
-            if (!to.IsOnAntimeridian) continue;
+            if (!to.IsOnAntimeridian)
+                continue;
 
             stretches.Add([.. stretch, to.From(copy)]);
             stretch.Clear();
@@ -96,7 +109,8 @@ internal static class Antimeridian
     private static int[] Link(List<Position[]> stretches)
     {
         int[] following = new int[stretches.Count];
-        foreach ((int ending, int beginning) in InOrderOf(^1).Zip(InOrderOf(0))) following[ending] = beginning;
+        foreach ((int ending, int beginning) in InOrderOf(^1).Zip(InOrderOf(0)))
+            following[ending] = beginning;
         return following;
 
         IEnumerable<int> InOrderOf(Index end) =>

@@ -5,7 +5,10 @@ namespace TopoTiles.Engine.Geodesy;
 /// <summary>Measures of the globe, in degrees.</summary>
 internal static class Globe
 {
-    public const double Turn = 360, HalfTurn = 180, QuarterTurn = 90, Pole = 90;
+    public const double Turn = 360,
+        HalfTurn = 180,
+        QuarterTurn = 90,
+        Pole = 90;
 
     /// <summary>
     /// About a kilometre from a pole. Files stop short of the poles by less, and datums differ by less.
@@ -31,7 +34,8 @@ internal static class Globe
         Position origin = ring[0];
         for (int i = 2; i < ring.Length; i++)
         {
-            Position a = ring[i - 1], b = ring[i];
+            Position a = ring[i - 1],
+                b = ring[i];
             twiceArea += ((a.X - origin.X) * (b.Y - origin.Y)) - ((a.Y - origin.Y) * (b.X - origin.X));
         }
 

@@ -5,7 +5,8 @@ namespace TopoTiles.Engine.Geodesy;
 /// <summary>The numbers of coordinate systems. EPSG's end at 32767 and Esri's lie above, so a number needs no authority, and files often give the wrong one.</summary>
 internal static class SystemCode
 {
-    public const int Wgs84 = 4326, WebMercator = 3857;
+    public const int Wgs84 = 4326,
+        WebMercator = 3857;
 
     private const int LastOfEpsg = 32767;
 
@@ -15,13 +16,18 @@ internal static class SystemCode
     /// </summary>
     public static int? Parse(string crs)
     {
-        string[] words = crs.ToUpperInvariant().Split([':', '/', ' ', '#', '=', '+', ',', '\r', '\n', '\t'], StringSplitOptions.RemoveEmptyEntries);
-        if (words is [.., "CRS84" or "CRS84H"] or ["WGS84"] or ["WGS", "84"] or ["CRS", "84"]) return Wgs84;
-        if (words is [.., "CRS83"]) return 4269;
-        if (words is [.., "CRS27"]) return 4267;
+        string[] words = crs.ToUpperInvariant()
+            .Split([':', '/', ' ', '#', '=', '+', ',', '\r', '\n', '\t'], StringSplitOptions.RemoveEmptyEntries);
+        if (words is [.., "CRS84" or "CRS84H"] or ["WGS84"] or ["WGS", "84"] or ["CRS", "84"])
+            return Wgs84;
+        if (words is [.., "CRS83"])
+            return 4269;
+        if (words is [.., "CRS27"])
+            return 4267;
 
         int authority = Array.FindIndex(words, word => word is "EPSG" or "ESRI" or "EPSG.XML");
-        if (authority < 0 && words.Length != 1) return null;
+        if (authority < 0 && words.Length != 1)
+            return null;
         foreach (string word in words.AsSpan(authority + 1))
         {
             // A zero, or a number with a point, is the registry's version.
@@ -41,7 +47,10 @@ internal static class SystemCode
     public static string? Declared(string authority, long code, string wkt)
     {
         int? number = code > 0 ? Parse($"{authority}:{code}") : null;
-        if (number is { } known && (known == Wgs84 || SystemTables.System(known) is not null)) return $"{Authority(known)}:{known}";
-        return wkt.Contains('[') ? wkt : code > 0 ? $"{authority}:{code}" : null;
+        if (number is { } known && (known == Wgs84 || SystemTables.System(known) is not null))
+            return $"{Authority(known)}:{known}";
+        return wkt.Contains('[') ? wkt
+            : code > 0 ? $"{authority}:{code}"
+            : null;
     }
 }

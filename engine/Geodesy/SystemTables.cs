@@ -7,7 +7,8 @@ namespace TopoTiles.Engine.Geodesy;
 /// <summary>Looks up the systems and datums that are built into the assembly.</summary>
 internal static class SystemTables
 {
-    private static readonly Table Systems = new("systems.tsv"), Datums = new("datums.tsv");
+    private static readonly Table Systems = new("systems.tsv"),
+        Datums = new("datums.tsv");
     private static readonly Table Replacements = new("replacements.tsv");
 
     /// <summary>Every code that is known.</summary>
@@ -16,9 +17,11 @@ internal static class SystemTables
     /// <summary>What a bare code means. As in GDAL, one that EPSG has withdrawn means its replacement.</summary>
     public static CoordinateSystem? System(int code)
     {
-        if (Replacements.Numbered(code).FirstOrDefault() is not { } row) return AsDefined(code);
+        if (Replacements.Numbered(code).FirstOrDefault() is not { } row)
+            return AsDefined(code);
         CoordinateSystem system = AsDefined((int)row["replacement"])!;
-        string? caveat = row.Text("doubt") is not { } metres ? null
+        string? caveat = row.Text("doubt") is not { } metres
+            ? null
             : $"EPSG:{code} is withdrawn, and was read as its replacement, {system.Name}. The two differ by up to "
                 + $"{metres} m. To choose, give the crs option, as a current code or as WKT.";
         return system with { Name = $"EPSG:{code}", Datum = system.Datum with { Caveat = caveat } };
@@ -27,7 +30,8 @@ internal static class SystemTables
     /// <summary>A system as the registry defines it, withdrawn or not.</summary>
     public static CoordinateSystem? AsDefined(int code)
     {
-        if (Systems.Numbered(code).FirstOrDefault() is not { } row) return null;
+        if (Systems.Numbered(code).FirstOrDefault() is not { } row)
+            return null;
         Datum datum = Datum((int)row["datum"])!;
         datum = datum with { Choice = Choice(row, datum.Ellipsoid) ?? datum.Choice };
         return new($"EPSG:{code}", datum, Meridian(row), row["unit"], ToProjection(row)) { Area = row.Area };
@@ -40,14 +44,16 @@ internal static class SystemTables
     public static Datum? Datum(string name)
     {
         string key = Key(name);
-        if (!key.Any(char.IsAsciiLetter)) return null;
+        if (!key.Any(char.IsAsciiLetter))
+            return null;
         return ToDatum(Datums.Holding($"\t{key}\t").Concat(Datums.Holding($"\t{key}\n")).FirstOrDefault());
     }
 
     /// <summary>The listed system that one with no code spells out. Among several, its name decides.</summary>
     public static CoordinateSystem? Twin(CoordinateSystem spelled, string name)
     {
-        if (spelled.Datum.Code is not { } datum) return null;
+        if (spelled.Datum.Code is not { } datum)
+            return null;
         Row[] twins = [.. Systems.Holding($"\t{datum}\t{spelled.Projection?.Method}\t").Where(IsTwin)];
         string key = Key(name);
         Row? best = Array.Find(twins, row => row.Text("name") == key)
@@ -79,22 +85,25 @@ internal static class SystemTables
     private static double Meridian(Row system) => system.Number("meridian") ?? 0;
 
     private static Projection? ToProjection(Row system) =>
-        system.Text("method") is not { } method ? null : new(Enum.Parse<ProjectionMethod>(method))
-        {
-            Longitude = system.Angle("longitude") ?? 0,
-            Latitude = system.Angle("latitude") ?? 0,
-            FalseEasting = system.Number("easting") ?? 0,
-            FalseNorthing = system.Number("northing") ?? 0,
-            Scale = system.Number("scale") ?? 1,
-            Parallel1 = system.Angle("parallel1"),
-            Parallel2 = system.Angle("parallel2"),
-            Azimuth = system.Angle("azimuth") ?? 0,
-            Skew = system.Angle("skew"),
-        };
+        system.Text("method") is not { } method
+            ? null
+            : new(Enum.Parse<ProjectionMethod>(method))
+            {
+                Longitude = system.Angle("longitude") ?? 0,
+                Latitude = system.Angle("latitude") ?? 0,
+                FalseEasting = system.Number("easting") ?? 0,
+                FalseNorthing = system.Number("northing") ?? 0,
+                Scale = system.Number("scale") ?? 1,
+                Parallel1 = system.Angle("parallel1"),
+                Parallel2 = system.Angle("parallel2"),
+                Azimuth = system.Angle("azimuth") ?? 0,
+                Skew = system.Angle("skew"),
+            };
 
     private static Datum? ToDatum(Row? row)
     {
-        if (row is null) return null;
+        if (row is null)
+            return null;
         var ellipsoid = new Ellipsoid(row["radius"], row["inverse_flattening"]);
         Row? globe = row.Number("system") is { } code ? Systems.Numbered((int)code).First() : null;
         ShiftChoice choice = (globe is null ? null : Choice(globe, ellipsoid)) ?? ShiftChoice.None;

@@ -20,7 +20,8 @@ internal sealed class Table
         using Stream stream = typeof(Table).Assembly.GetManifestResourceStream(name)!;
         bytes = new byte[stream.Length];
         stream.ReadExactly(bytes);
-        foreach (Range line in bytes.AsSpan().Split((byte)'\n')) starts.Add(line.Start.Value);
+        foreach (Range line in bytes.AsSpan().Split((byte)'\n'))
+            starts.Add(line.Start.Value);
         columns = Cells(0);
     }
 
@@ -32,15 +33,19 @@ internal sealed class Table
     /// <summary>The rows that begin with this number.</summary>
     public IEnumerable<Row> Numbered(int number)
     {
-        int first = 1, end = Lines;
+        int first = 1,
+            end = Lines;
         while (first < end)
         {
             int middle = (first + end) / 2;
-            if (NumberOf(middle) < number) first = middle + 1;
-            else end = middle;
+            if (NumberOf(middle) < number)
+                first = middle + 1;
+            else
+                end = middle;
         }
 
-        for (int line = first; line < Lines && NumberOf(line) == number; line++) yield return new(columns, Cells(line));
+        for (int line = first; line < Lines && NumberOf(line) == number; line++)
+            yield return new(columns, Cells(line));
     }
 
     /// <summary>The rows that hold <paramref name="text"/>, which may end with the line break after them.</summary>

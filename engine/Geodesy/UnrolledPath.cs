@@ -21,7 +21,8 @@ internal readonly record struct UnrolledVertex(Position At, int Turns)
             place = place with { X = Math.CopySign(Globe.HalfTurn, place.X) };
 
         Position wrapped = Globe.Wrap(place);
-        if (wrapped.X == Globe.HalfTurn) wrapped = wrapped with { X = -Globe.HalfTurn };
+        if (wrapped.X == Globe.HalfTurn)
+            wrapped = wrapped with { X = -Globe.HalfTurn };
         return new(wrapped, turns + (int)Math.Round((place.X - wrapped.X) / Globe.Turn));
     }
 
@@ -38,9 +39,7 @@ internal sealed class UnrolledPath
 {
     private readonly List<UnrolledVertex> vertices = [];
 
-    private UnrolledPath()
-    {
-    }
+    private UnrolledPath() { }
 
     public IReadOnlyList<UnrolledVertex> Vertices => vertices;
 
@@ -55,7 +54,8 @@ internal sealed class UnrolledPath
             double northOfEquator = 0;
             for (int i = 1; i < vertices.Count; i++)
             {
-                Position a = vertices[i - 1].From(0), b = vertices[i].From(0);
+                Position a = vertices[i - 1].From(0),
+                    b = vertices[i].From(0);
                 northOfEquator += (b.X - a.X) * Math.Sin(double.DegreesToRadians((a.Y + b.Y) / 2));
             }
 
@@ -73,7 +73,8 @@ internal sealed class UnrolledPath
         int turns = 0;
         for (int i = 0; i < path.Length; i++)
         {
-            if (i > 0 && goesShortWay(i - 1)) turns += (int)Math.Round((path[i - 1].X - path[i].X) / Globe.Turn);
+            if (i > 0 && goesShortWay(i - 1))
+                turns += (int)Math.Round((path[i - 1].X - path[i].X) / Globe.Turn);
             unrolled.GoTo(UnrolledVertex.Of(path[i], turns));
         }
 
@@ -89,19 +90,24 @@ internal sealed class UnrolledPath
     /// </summary>
     public UnrolledPath ClosedAtPole(double latitude)
     {
-        if (Turns == 0) return this;
+        if (Turns == 0)
+            return this;
         int[] touched = [.. vertices.Where(v => Globe.IsAtPole(v.At)).Select(v => Math.Sign(v.At.Y)).Distinct()];
-        if (touched.Length == 1) latitude = touched[0] * Globe.Pole;
+        if (touched.Length == 1)
+            latitude = touched[0] * Globe.Pole;
 
         // From the nearest such vertex, the way to the pole crosses no edge of the ring.
-        int start = Enumerable.Range(0, vertices.Count)
+        int start = Enumerable
+            .Range(0, vertices.Count)
             .Where(i => vertices[i].IsOnAntimeridian || Globe.IsAtPole(vertices[i].At))
             .MinBy(i => Math.Abs(latitude - vertices[i].At.Y));
         UnrolledVertex pole = vertices[start] with { At = vertices[start].At with { Y = latitude } };
 
         var closed = new UnrolledPath();
-        foreach (UnrolledVertex vertex in vertices[start..]) closed.GoTo(vertex);
-        foreach (UnrolledVertex vertex in vertices[..(start + 1)]) closed.GoTo(vertex.Turned(Turns));
+        foreach (UnrolledVertex vertex in vertices[start..])
+            closed.GoTo(vertex);
+        foreach (UnrolledVertex vertex in vertices[..(start + 1)])
+            closed.GoTo(vertex.Turned(Turns));
         closed.GoTo(pole.Turned(Turns));
         closed.GoTo(pole);
         closed.GoTo(vertices[start]);
@@ -118,10 +124,12 @@ internal sealed class UnrolledPath
         var straight = new UnrolledPath();
         for (int i = 0; i < count; i++)
         {
-            if (RimAt(i) == 0 || RimAt(i - 1) != RimAt(i) || RimAt(i + 1) != RimAt(i)) straight.GoTo(vertices[i]);
+            if (RimAt(i) == 0 || RimAt(i - 1) != RimAt(i) || RimAt(i + 1) != RimAt(i))
+                straight.GoTo(vertices[i]);
         }
 
-        if (straight.vertices.Count > 0) straight.GoTo(straight.vertices[0]);
+        if (straight.vertices.Count > 0)
+            straight.GoTo(straight.vertices[0]);
         return straight;
 
         int RimAt(int vertex)
@@ -140,11 +148,13 @@ internal sealed class UnrolledPath
         double latitude = west.At.Y;
         if (latitude != east.At.Y)
         {
-            Position from = WebMercator.Project(west.From(copy)), to = WebMercator.Project(east.From(copy));
+            Position from = WebMercator.Project(west.From(copy)),
+                to = WebMercator.Project(east.From(copy));
             double share = from.X < to.X ? -from.X / (to.X - from.X) : 0;
-            latitude = from.Y == to.Y
-                ? west.At.Y + (share * (east.At.Y - west.At.Y))
-                : WebMercator.Unproject(new(0, from.Y + (share * (to.Y - from.Y)))).Y;
+            latitude =
+                from.Y == to.Y
+                    ? west.At.Y + (share * (east.At.Y - west.At.Y))
+                    : WebMercator.Unproject(new(0, from.Y + (share * (to.Y - from.Y)))).Y;
         }
 
         return new(new(-Globe.HalfTurn, latitude), copy);
@@ -155,14 +165,17 @@ internal sealed class UnrolledPath
         UnrolledVertex last = vertices.Count > 0 ? vertices[^1] : next;
         for (int copy = last.Turns + 1; copy <= next.Turns; copy++)
         {
-            if (copy < next.Turns || !next.IsOnAntimeridian) vertices.Add(Crossing(last, next, copy));
+            if (copy < next.Turns || !next.IsOnAntimeridian)
+                vertices.Add(Crossing(last, next, copy));
         }
 
         for (int copy = last.Turns; copy > next.Turns; copy--)
         {
-            if (copy < last.Turns || !last.IsOnAntimeridian) vertices.Add(Crossing(next, last, copy));
+            if (copy < last.Turns || !last.IsOnAntimeridian)
+                vertices.Add(Crossing(next, last, copy));
         }
 
-        if (vertices.Count == 0 || next != last) vertices.Add(next);
+        if (vertices.Count == 0 || next != last)
+            vertices.Add(next);
     }
 }

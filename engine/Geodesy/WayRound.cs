@@ -38,7 +38,8 @@ internal readonly record struct WayRound(HashSet<int> Crossings, bool IsInDoubt 
         List<int> leaps = Leaps(line, isRing: false);
         return new(
             [.. leaps.Where(leap => ShortWay(line, leap) < longestCrossing)],
-            IsInDoubt: leaps.Exists(leap => ShortWay(line, leap) > SameMeridian));
+            IsInDoubt: leaps.Exists(leap => ShortWay(line, leap) > SameMeridian)
+        );
     }
 
     /// <param name="ring">It is closed, and no position is repeated at once.</param>
@@ -46,14 +47,16 @@ internal readonly record struct WayRound(HashSet<int> Crossings, bool IsInDoubt 
     public static WayRound OfRing(Position[] ring, bool shouldRunClockwise)
     {
         HashSet<int> leaps = [.. Leaps(ring, isRing: true)];
-        if (leaps.Count == 0) return new([]);
+        if (leaps.Count == 0)
+            return new([]);
 
         Position[] crossing = UnrolledPath.Of(ring, leaps.Contains).ToPositions();
         bool isValidCrossing = IsValid(crossing);
         bool leapsAreNarrow = leaps.All(leap => ShortWay(ring, leap) < Globe.QuarterTurn);
         if (!IsValid(ring))
             return new(isValidCrossing || leapsAreNarrow ? leaps : [], !(isValidCrossing && leapsAreNarrow));
-        if (!isValidCrossing) return new([]);
+        if (!isValidCrossing)
+            return new([]);
         if (Globe.RunsClockwise(ring) == shouldRunClockwise)
             return new([], IsInDoubt: leapsAreNarrow && !IsBand(ring));
 
@@ -69,11 +72,14 @@ internal readonly record struct WayRound(HashSet<int> Crossings, bool IsInDoubt 
         for (int edge = 0; edge < path.Length - 1; edge++)
         {
             double overTurn = Math.Abs(path[edge + 1].X - path[edge].X) - Globe.Turn;
-            if (!Globe.IsLeap(path[edge], path[edge + 1]) || overTurn > SameMeridian) continue;
+            if (!Globe.IsLeap(path[edge], path[edge + 1]) || overTurn > SameMeridian)
+                continue;
 
             // Along a pole, the way round makes no difference to what a ring holds.
-            if (isRing && IsAlongPole(path[edge], path[edge + 1])) continue;
-            if (overTurn < -SameMeridian || !SpansMap(path, edge, isRing)) leaps.Add(edge);
+            if (isRing && IsAlongPole(path[edge], path[edge + 1]))
+                continue;
+            if (overTurn < -SameMeridian || !SpansMap(path, edge, isRing))
+                leaps.Add(edge);
         }
 
         return leaps;
@@ -85,9 +91,16 @@ internal readonly record struct WayRound(HashSet<int> Crossings, bool IsInDoubt 
     /// </summary>
     private static bool SpansMap(Position[] path, int edge, bool isRing)
     {
-        Position from = path[edge], to = path[edge + 1];
-        Position before = edge > 0 ? path[edge - 1] : isRing ? path[^2] : from;
-        Position after = edge + 2 < path.Length ? path[edge + 2] : isRing ? path[1] : to;
+        Position from = path[edge],
+            to = path[edge + 1];
+        Position before =
+            edge > 0 ? path[edge - 1]
+            : isRing ? path[^2]
+            : from;
+        Position after =
+            edge + 2 < path.Length ? path[edge + 2]
+            : isRing ? path[1]
+            : to;
         bool turnsBack = (before.Y - from.Y) * (after.Y - to.Y) >= 0;
         return turnsBack && IsAlongMeridian(before, from) && IsAlongMeridian(to, after);
     }
@@ -96,8 +109,8 @@ internal readonly record struct WayRound(HashSet<int> Crossings, bool IsInDoubt 
     /// Whether a ring has nothing but leaps and meridians, and so no detail that speaks for the short way.
     /// </summary>
     private static bool IsBand(Position[] ring) =>
-        ring.Zip(ring.Skip(1)).All(edge => Globe.IsLeap(edge.First, edge.Second)
-            || IsAlongMeridian(edge.First, edge.Second));
+        ring.Zip(ring.Skip(1))
+            .All(edge => Globe.IsLeap(edge.First, edge.Second) || IsAlongMeridian(edge.First, edge.Second));
 
     private static bool IsAlongMeridian(Position from, Position to) => Math.Abs(to.X - from.X) <= SameMeridian;
 

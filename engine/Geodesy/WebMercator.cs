@@ -13,11 +13,15 @@ internal static class WebMercator
     public static Position Project(Position degrees)
     {
         double x = ((degrees.X / 360) + 0.5) * WorldSize;
-        if (Math.Abs(degrees.Y) >= HighestLatitude) return new Position(x, degrees.Y > 0 ? 0 : WorldSize);
+        if (Math.Abs(degrees.Y) >= HighestLatitude)
+            return new Position(x, degrees.Y > 0 ? 0 : WorldSize);
         double sine = Math.Sin(degrees.Y * (Math.PI / 180));
         return new Position(x, (0.5 - (Math.Log((1 + sine) / (1 - sine)) / (4 * Math.PI))) * WorldSize);
     }
 
     public static Position Unproject(Position grid) =>
-        new(((grid.X / WorldSize) - 0.5) * 360, Math.Atan(Math.Sinh((0.5 - (grid.Y / WorldSize)) * 2 * Math.PI)) * (180 / Math.PI));
+        new(
+            ((grid.X / WorldSize) - 0.5) * 360,
+            Math.Atan(Math.Sinh((0.5 - (grid.Y / WorldSize)) * 2 * Math.PI)) * (180 / Math.PI)
+        );
 }

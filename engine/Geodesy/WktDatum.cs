@@ -7,7 +7,9 @@ namespace TopoTiles.Engine.Geodesy;
 internal static class WktDatum
 {
     /// <summary>The numbers of a <c>TOWGS84</c>: three moves, then maybe three turns and a scale.</summary>
-    private const int Moves = 3, MovesAndTurns = 6, Parameters = 7;
+    private const int Moves = 3,
+        MovesAndTurns = 6,
+        Parameters = 7;
 
     private const double LargestParameter = 10_000;
 
@@ -25,15 +27,18 @@ internal static class WktDatum
             return new(name, ellipsoid, ShiftChoice.Always(Shift(given, ellipsoid)));
 
         Datum? listed = Listed(datum, globe).FirstOrDefault(known => known?.Ellipsoid.IsLike(ellipsoid) == true);
-        if (listed is null) return new(name, ellipsoid, ShiftChoice.None);
+        if (listed is null)
+            return new(name, ellipsoid, ShiftChoice.None);
         return listed with { Name = name, Ellipsoid = ellipsoid };
     }
 
     /// <summary>What the datum may be, the surest first.</summary>
     private static IEnumerable<Datum?> Listed(WktNode datum, WktNode globe)
     {
-        if (datum.Code is { } code) yield return SystemTables.Datum(code);
-        if (globe.Code is { } system) yield return SystemTables.AsDefined(system)?.Datum;
+        if (datum.Code is { } code)
+            yield return SystemTables.Datum(code);
+        if (globe.Code is { } system)
+            yield return SystemTables.AsDefined(system)?.Datum;
         yield return SystemTables.Datum(datum.Name);
         yield return SystemTables.Datum(globe.Name);
     }
@@ -49,7 +54,8 @@ internal static class WktDatum
 
     private static double[]? ToWgs84(WktNode datum)
     {
-        if (datum.Find("TOWGS84") is not { } shift) return null;
+        if (datum.Find("TOWGS84") is not { } shift)
+            return null;
         int count = shift.Value(Moves) is null ? Moves : Parameters;
         return [.. Enumerable.Range(0, count).Select(shift.Number)];
     }
@@ -57,16 +63,26 @@ internal static class WktDatum
     /// <summary>WKT 2's form of <c>TOWGS84</c>. Its scale is a ratio, and not a difference.</summary>
     private static double[]? BoundShift(WktNode root)
     {
-        if (root.Find("ABRIDGEDTRANSFORMATION") is not { } shift) return null;
+        if (root.Find("ABRIDGEDTRANSFORMATION") is not { } shift)
+            return null;
         string method = WktNode.Bare(shift.Need("METHOD").Name);
         bool turnsFrame = Is("coordinateframe");
-        if (!turnsFrame && !Is("positionvector") && !Is("geocentrictranslation")) return null;
-        return [.. shift.All("PARAMETER").Select((parameter, index) => index switch
-        {
-            < Moves => parameter.Number(1),
-            < MovesAndTurns => turnsFrame ? -parameter.Number(1) : parameter.Number(1),
-            _ => (parameter.Number(1) - 1) * 1e6,
-        })];
+        if (!turnsFrame && !Is("positionvector") && !Is("geocentrictranslation"))
+            return null;
+        return
+        [
+            .. shift
+                .All("PARAMETER")
+                .Select(
+                    (parameter, index) =>
+                        index switch
+                        {
+                            < Moves => parameter.Number(1),
+                            < MovesAndTurns => turnsFrame ? -parameter.Number(1) : parameter.Number(1),
+                            _ => (parameter.Number(1) - 1) * 1e6,
+                        }
+                ),
+        ];
 
         bool Is(string family) => method.StartsWith(family, StringComparison.Ordinal);
     }

@@ -19,7 +19,10 @@ internal sealed class WktNode(string keyword)
     public IReadOnlyList<WktNode> Children => children;
 
     /// <summary>The code that an <c>AUTHORITY</c> or <c>ID</c> gives this node, if that is EPSG or Esri.</summary>
-    public int? Code => All("AUTHORITY", "ID").Select(id => SystemCode.Parse($"{id.Name}:{id.Value(1)}")).FirstOrDefault(code => code is not null);
+    public int? Code =>
+        All("AUTHORITY", "ID")
+            .Select(id => SystemCode.Parse($"{id.Name}:{id.Value(1)}"))
+            .FirstOrDefault(code => code is not null);
 
     /// <summary>A name's letters and digits in lower case, which is all that programs agree on.</summary>
     public static string Bare(string name) => string.Concat(name.Where(char.IsAsciiLetterOrDigit)).ToLowerInvariant();
@@ -31,29 +34,37 @@ internal sealed class WktNode(string keyword)
         return ReadNode(Token(text, ref at), text, ref at, depth: 1);
     }
 
-    public IEnumerable<WktNode> All(params string[] keywords) => children.Where(child => keywords.Contains(child.Keyword));
+    public IEnumerable<WktNode> All(params string[] keywords) =>
+        children.Where(child => keywords.Contains(child.Keyword));
 
     public WktNode? Find(params string[] keywords) => All(keywords).FirstOrDefault();
 
-    public WktNode Need(params string[] keywords) => Find(keywords) ?? throw new MapException($"its {keyword} has no {keywords[0]}");
+    public WktNode Need(params string[] keywords) =>
+        Find(keywords) ?? throw new MapException($"its {keyword} has no {keywords[0]}");
 
     public string? Value(int index) => values.ElementAtOrDefault(index);
 
-    public double Number(int index) => double.TryParse(Value(index), NumberStyles.Float, CultureInfo.InvariantCulture, out double number) && double.IsFinite(number)
-        ? number : throw new MapException($"its {keyword} lacks a number");
+    public double Number(int index) =>
+        double.TryParse(Value(index), NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
+        && double.IsFinite(number)
+            ? number
+            : throw new MapException($"its {keyword} lacks a number");
 
     private static WktNode ReadNode(string keyword, string text, ref int at, int depth)
     {
-        if (depth > Nesting) throw new MapException($"the nesting is deeper than the limit of {Nesting} levels");
-        if (!Take(text, ref at, "[(")) throw Broken(at);
+        if (depth > Nesting)
+            throw new MapException($"the nesting is deeper than the limit of {Nesting} levels");
+        if (!Take(text, ref at, "[("))
+            throw Broken(at);
         var node = new WktNode(keyword.ToUpperInvariant());
         do
         {
             string token = Token(text, ref at);
-            if (at < text.Length && text[at] is '[' or '(') node.children.Add(ReadNode(token, text, ref at, depth + 1));
-            else node.values.Add(token);
-        }
-        while (Take(text, ref at, ","));
+            if (at < text.Length && text[at] is '[' or '(')
+                node.children.Add(ReadNode(token, text, ref at, depth + 1));
+            else
+                node.values.Add(token);
+        } while (Take(text, ref at, ","));
         return Take(text, ref at, "])") ? node : throw Broken(at);
     }
 
@@ -62,14 +73,17 @@ internal sealed class WktNode(string keyword)
     {
         Take(text, ref at, "");
         int start = at;
-        for (bool isQuoted = false; at < text.Length && (isQuoted || !"[](),".Contains(text[at])); at++) isQuoted ^= text[at] == '"';
+        for (bool isQuoted = false; at < text.Length && (isQuoted || !"[](),".Contains(text[at])); at++)
+            isQuoted ^= text[at] == '"';
         return text[start..at].Trim().Trim('"');
     }
 
     private static bool Take(string text, ref int at, string any)
     {
-        while (at < text.Length && char.IsWhiteSpace(text[at])) at++;
-        if (at == text.Length || !any.Contains(text[at])) return false;
+        while (at < text.Length && char.IsWhiteSpace(text[at]))
+            at++;
+        if (at == text.Length || !any.Contains(text[at]))
+            return false;
         at++;
         return true;
     }

@@ -27,15 +27,22 @@ internal ref struct AttributeReader(ReadOnlySpan<byte> packed)
 
     public bool MoveNext()
     {
-        if (bytes.AtEnd) return false;
+        if (bytes.AtEnd)
+            return false;
         Key = bytes.Count();
         Kind = (AttributeKind)bytes.Byte();
         int start = bytes.Offset;
         switch (Kind)
         {
-            case AttributeKind.Integer or AttributeKind.Unsigned: bytes.Unsigned(); break;
-            case AttributeKind.Real: bytes.Real(); break;
-            case AttributeKind.Text or AttributeKind.Json: bytes.Block(); break;
+            case AttributeKind.Integer or AttributeKind.Unsigned:
+                bytes.Unsigned();
+                break;
+            case AttributeKind.Real:
+                bytes.Real();
+                break;
+            case AttributeKind.Text or AttributeKind.Json:
+                bytes.Block();
+                break;
         }
 
         PackedValue = packed[start..bytes.Offset];

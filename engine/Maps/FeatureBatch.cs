@@ -3,7 +3,13 @@ using TopoTiles.Engine.Plane;
 namespace TopoTiles.Engine.Maps;
 
 /// <summary>A feature of a batch. Its parts and attributes begin where those of the one before it end.</summary>
-internal readonly record struct FeatureEntry(ulong Id, bool HasOwnId, GeometryType Type, int PartsEnd, int AttributesEnd);
+internal readonly record struct FeatureEntry(
+    ulong Id,
+    bool HasOwnId,
+    GeometryType Type,
+    int PartsEnd,
+    int AttributesEnd
+);
 
 /// <summary>A part of a batch. Its positions begin where those of the one before it end.</summary>
 internal readonly record struct PartEntry(PartKind Kind, int PositionsEnd);
@@ -27,9 +33,11 @@ internal sealed record FeatureBatch(Position[] Positions, PartEntry[] Parts, Fea
         if (IsBarePoints)
             return new(spareId, false, GeometryType.Point, [Slice(PartKind.Points, index, index + 1)], default);
 
-        FeatureEntry entry = Entries[index], before = index == 0 ? default : Entries[index - 1];
+        FeatureEntry entry = Entries[index],
+            before = index == 0 ? default : Entries[index - 1];
         Part[] parts = entry.PartsEnd == before.PartsEnd ? [] : new Part[entry.PartsEnd - before.PartsEnd];
-        for (int i = 0; i < parts.Length; i++) parts[i] = PartAt(before.PartsEnd + i);
+        for (int i = 0; i < parts.Length; i++)
+            parts[i] = PartAt(before.PartsEnd + i);
         ReadOnlyMemory<byte> attributes = Attributes.AsMemory(before.AttributesEnd..entry.AttributesEnd);
         return new(entry.HasOwnId ? entry.Id : spareId, entry.HasOwnId, entry.Type, parts, attributes);
     }
@@ -50,13 +58,17 @@ internal sealed record FeatureBatch(Position[] Positions, PartEntry[] Parts, Fea
             entry = entry with { AttributesEnd = writer.Length };
         }
 
-        return this with { Attributes = writer.Finish() };
+        return this with
+        {
+            Attributes = writer.Finish(),
+        };
     }
 
     /// <summary>The index of the feature that holds a position. It searches, and is meant for messages.</summary>
     public int FeatureAt(int position)
     {
-        if (IsBarePoints) return position;
+        if (IsBarePoints)
+            return position;
         int part = Array.FindIndex(Parts, candidate => candidate.PositionsEnd > position);
         return Array.FindIndex(Entries, entry => entry.PartsEnd > part);
     }

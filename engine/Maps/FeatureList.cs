@@ -32,7 +32,8 @@ internal sealed class FeatureList : IReadOnlyList<SourceFeature>
         {
             ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)index, (uint)Count, nameof(index));
             int batch = Array.BinarySearch(firsts, index);
-            if (batch < 0) batch = ~batch - 1;
+            if (batch < 0)
+                batch = ~batch - 1;
             return Batches[batch].Feature(index - firsts[batch], spareIds.For(index));
         }
     }
@@ -42,7 +43,8 @@ internal sealed class FeatureList : IReadOnlyList<SourceFeature>
         for (int batch = 0; batch < firsts.Length; batch++)
         {
             FeatureBatch features = Batches[batch];
-            for (int i = 0; i < features.Count; i++) yield return features.Feature(i, spareIds.For(firsts[batch] + i));
+            for (int i = 0; i < features.Count; i++)
+                yield return features.Feature(i, spareIds.For(firsts[batch] + i));
         }
     }
 

@@ -50,7 +50,8 @@ internal sealed record FlatMap(
     PathSource[] Sources,
     Position[] Points,
     int[] PointFeatures,
-    Position[] ControlPoints)
+    Position[] ControlPoints
+)
 {
     /// <summary>Of paths that could go either way round the globe.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];

@@ -24,8 +24,13 @@ internal static class Flattener
         {
             foreach (string name in chosen)
             {
-                int layer = names.Contains(name) ? names.IndexOf(name) : names.FindIndex(n => n.Equals(name, StringComparison.OrdinalIgnoreCase));
-                if (layer < 0) throw new MapException($"The option '{option}' names the layer '{name}', but the map's layers are: {string.Join(", ", names)}.");
+                int layer = names.Contains(name)
+                    ? names.IndexOf(name)
+                    : names.FindIndex(n => n.Equals(name, StringComparison.OrdinalIgnoreCase));
+                if (layer < 0)
+                    throw new MapException(
+                        $"The option '{option}' names the layer '{name}', but the map's layers are: {string.Join(", ", names)}."
+                    );
                 roles[layer] = role;
             }
         }
@@ -36,7 +41,9 @@ internal static class Flattener
     {
         List<MapFeature> features = [];
         List<PathSource> sources = [];
-        List<ReadOnlyMemory<Position>> paths = [], points = [], controlPoints = [];
+        List<ReadOnlyMemory<Position>> paths = [],
+            points = [],
+            controlPoints = [];
         List<int> pointFeatures = [];
         List<LayerRole> drawn = [];
         foreach ((SourceLayer layer, LayerRole role) in map.Layers.Zip(roles))
@@ -76,24 +83,37 @@ internal static class Flattener
                 if (part.Kind == PartKind.Points)
                 {
                     points.Add(part.Positions);
-                    for (int i = 0; i < part.Positions.Length; i++) pointFeatures.Add(features.Count);
+                    for (int i = 0; i < part.Positions.Length; i++)
+                        pointFeatures.Add(features.Count);
                     continue;
                 }
 
-                if (part.Kind != PartKind.Hole) polygon = paths.Count;
+                if (part.Kind != PartKind.Hole)
+                    polygon = paths.Count;
                 var source = new PathSource(features.Count, part.Kind, paths.Count, polygon);
-                if (pieces is null) paths.Add(part.Positions);
-                else paths.AddRange(pieces[index].Select(piece => new ReadOnlyMemory<Position>(piece)));
-                while (sources.Count < paths.Count) sources.Add(source);
+                if (pieces is null)
+                    paths.Add(part.Positions);
+                else
+                    paths.AddRange(pieces[index].Select(piece => new ReadOnlyMemory<Position>(piece)));
+                while (sources.Count < paths.Count)
+                    sources.Add(source);
             }
         }
     }
 
     private static IEnumerable<ReadOnlyMemory<Position>> ControlPointsOf(SourceLayer layer)
     {
-        if (layer.Features is FeatureList list && list.Batches.All(batch => batch.IsBarePoints)) return list.Batches.Select(batch => new ReadOnlyMemory<Position>(batch.Positions));
-        return layer.Features.SelectMany(feature => feature.Parts).Select(part => part.Kind == PartKind.Points ? part.Positions : throw new MapException(
-            $"The control layer '{layer.Name}' holds lines or polygons. Control layers hold points; to constrain with lines, use the option 'static'."));
+        if (layer.Features is FeatureList list && list.Batches.All(batch => batch.IsBarePoints))
+            return list.Batches.Select(batch => new ReadOnlyMemory<Position>(batch.Positions));
+        return layer
+            .Features.SelectMany(feature => feature.Parts)
+            .Select(part =>
+                part.Kind == PartKind.Points
+                    ? part.Positions
+                    : throw new MapException(
+                        $"The control layer '{layer.Name}' holds lines or polygons. Control layers hold points; to constrain with lines, use the option 'static'."
+                    )
+            );
     }
 
     private static Position[] Join(List<ReadOnlyMemory<Position>> runs)

@@ -14,14 +14,14 @@ internal sealed record Framing(Bounds Bounds, double Longitude, double Latitude,
 
     private const int Decimals = 7;
 
-    private const double Turn = 360, HalfTurn = 180;
+    private const double Turn = 360,
+        HalfTurn = 180;
 
     /// <summary>
     /// For TileJSON, styles, PMTiles and MBTiles. Their bounds may not wrap, and their clients ask for no tile outside
     /// them, so a map across the antimeridian has every longitude.
     /// </summary>
-    public Bounds TileBounds =>
-        Bounds.West > Bounds.East ? Bounds with { West = -HalfTurn, East = HalfTurn } : Bounds;
+    public Bounds TileBounds => Bounds.West > Bounds.East ? Bounds with { West = -HalfTurn, East = HalfTurn } : Bounds;
 
     public static Framing Of(Bounds bounds, int maxZoom)
     {
@@ -44,8 +44,10 @@ internal sealed record Framing(Bounds Bounds, double Longitude, double Latitude,
 
     private static (double Low, double High) Parted(double low, double high, double limit)
     {
-        if (low != high) return (low, high);
-        double below = Math.Max(low - Margin, -limit), above = Math.Min(high + Margin, limit);
+        if (low != high)
+            return (low, high);
+        double below = Math.Max(low - Margin, -limit),
+            above = Math.Min(high + Margin, limit);
         return (Math.Round(below, Decimals), Math.Round(above, Decimals));
     }
 }

@@ -20,11 +20,31 @@ internal static class MapId
 
     private static readonly string[] Extensions =
     [
-        ".gz", ".zip", ".json", ".geojson", ".topojson", ".geojsonl", ".geojsons", ".geojsonseq", ".ndjson", ".jsonl",
-        ".shp", ".gpkg", ".fgb", ".kml", ".kmz", ".gpx", ".gml", ".csv", ".tsv", ".wkt", ".txt",
+        ".gz",
+        ".zip",
+        ".json",
+        ".geojson",
+        ".topojson",
+        ".geojsonl",
+        ".geojsons",
+        ".geojsonseq",
+        ".ndjson",
+        ".jsonl",
+        ".shp",
+        ".gpkg",
+        ".fgb",
+        ".kml",
+        ".kmz",
+        ".gpx",
+        ".gml",
+        ".csv",
+        ".tsv",
+        ".wkt",
+        ".txt",
     ];
 
-    public static bool IsValid(string id) => id.Length is > 0 and <= MaxLength && !id.AsSpan().ContainsAnyExcept(Letters);
+    public static bool IsValid(string id) =>
+        id.Length is > 0 and <= MaxLength && !id.AsSpan().ContainsAnyExcept(Letters);
 
     /// <summary>
     /// The name without its format's extensions, in lower case. A name that needs more than that gets a slug and a
@@ -43,7 +63,9 @@ internal static class MapId
 
     private static string WithoutExtensions(string name)
     {
-        while (Array.Find(Extensions, known => name.EndsWith(known, StringComparison.OrdinalIgnoreCase)) is { } extension)
+        while (
+            Array.Find(Extensions, known => name.EndsWith(known, StringComparison.OrdinalIgnoreCase)) is { } extension
+        )
             name = name[..^extension.Length];
         return name;
     }

@@ -30,7 +30,13 @@ internal sealed record MapOptions(ReadOptions Reading, TilingOptions Tiling)
     {
         var defaults = new TilingOptions();
         return new MapOptions(
-            new ReadOptions { Crs = Text("crs"), Encoding = Text("encoding"), Include = List("include"), Exclude = List("exclude") },
+            new ReadOptions
+            {
+                Crs = Text("crs"),
+                Encoding = Text("encoding"),
+                Include = List("include"),
+                Exclude = List("exclude"),
+            },
             new TilingOptions
             {
                 Method = Text("method")?.ToLowerInvariant() switch
@@ -40,26 +46,44 @@ internal sealed record MapOptions(ReadOptions Reading, TilingOptions Tiling)
                     "dp" => SimplificationMethod.DouglasPeucker,
                     _ => throw Wrong("method", "vw, weighted or dp"),
                 },
-                Tolerance = Number("tolerance", 0, LargestTolerance, NumberStyles.Float, "a number of pixels") ?? defaults.Tolerance,
+                Tolerance = Number("tolerance", 0, LargestTolerance, NumberStyles.Float, "a number of pixels")
+                    ?? defaults.Tolerance,
                 MaxZoom = (int?)Number("maxzoom", 0, TileId.MaxZoom, NumberStyles.Integer, "a whole number"),
-                MaxTileBytes = (int?)Number("maxtilebytes", SmallestBudget, int.MaxValue, NumberStyles.Integer, "a whole number of bytes") ?? defaults.MaxTileBytes,
+                MaxTileBytes = (int?)Number(
+                    "maxtilebytes",
+                    SmallestBudget,
+                    int.MaxValue,
+                    NumberStyles.Integer,
+                    "a whole number of bytes"
+                )
+                    ?? defaults.MaxTileBytes,
                 Control = List("control"),
                 Static = List("static"),
                 Attribution = Text("attribution"),
-            });
+            }
+        );
 
         string? Text(string name) =>
-            values.FirstOrDefault(pair => pair.Key.Equals(name, StringComparison.OrdinalIgnoreCase)).Value?.Trim() is { Length: > 0 } text ? text : null;
+            values.FirstOrDefault(pair => pair.Key.Equals(name, StringComparison.OrdinalIgnoreCase)).Value?.Trim()
+                is { Length: > 0 } text
+                ? text
+                : null;
 
-        string[] List(string name) => Text(name)?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) ?? [];
+        string[] List(string name) =>
+            Text(name)?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) ?? [];
 
         double? Number(string name, double least, double most, NumberStyles styles, string kind)
         {
-            if (Text(name) is not { } text) return null;
-            bool isValid = double.TryParse(text, styles, CultureInfo.InvariantCulture, out double number) && number >= least && number <= most;
+            if (Text(name) is not { } text)
+                return null;
+            bool isValid =
+                double.TryParse(text, styles, CultureInfo.InvariantCulture, out double number)
+                && number >= least
+                && number <= most;
             return isValid ? number : throw Wrong(name, $"{kind} from {least} to {most}");
         }
 
-        MapException Wrong(string name, string expected) => new($"The option '{name}' must be {expected}, not '{Text(name)}'.");
+        MapException Wrong(string name, string expected) =>
+            new($"The option '{name}' must be {expected}, not '{Text(name)}'.");
     }
 }

@@ -13,7 +13,8 @@ internal sealed record ReadLimits
 
     public Limit UnpackedBytes { get; init; } = new(4_000_000_000, "unpacked bytes");
 
-    public Limit TemporaryBytes { get; init; } = new(750_000_000, "bytes in a GeoPackage or zip that must be copied to disk to be read");
+    public Limit TemporaryBytes { get; init; } =
+        new(750_000_000, "bytes in a GeoPackage or zip that must be copied to disk to be read");
 
     public Limit FeatureBytes { get; init; } = new(500_000_000, "bytes in one feature");
 
@@ -38,6 +39,9 @@ internal readonly record struct Limit(long Most, string Of)
 {
     public void Check(long count)
     {
-        if (count > Most) throw new MapException($"The map is over the limit of {Most:N0} {Of}. Split it, or leave out what is not needed.");
+        if (count > Most)
+            throw new MapException(
+                $"The map is over the limit of {Most:N0} {Of}. Split it, or leave out what is not needed."
+            );
     }
 }

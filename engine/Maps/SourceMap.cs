@@ -30,7 +30,13 @@ internal sealed record SourceLayer(string Name, IReadOnlyList<string> Keys, IRea
 /// <param name="Type">The geometry's type in the file.</param>
 /// <param name="Parts">The points, lines and rings. Each shell is followed by its holes.</param>
 /// <param name="Attributes">As packed by <see cref="AttributeWriter"/>.</param>
-internal readonly record struct SourceFeature(ulong Id, bool HasOwnId, GeometryType Type, Part[] Parts, ReadOnlyMemory<byte> Attributes);
+internal readonly record struct SourceFeature(
+    ulong Id,
+    bool HasOwnId,
+    GeometryType Type,
+    Part[] Parts,
+    ReadOnlyMemory<byte> Attributes
+);
 
 /// <summary>
 /// A run of at least one position, as the file has it: rings may wind either way and may be unclosed, and
@@ -56,14 +62,32 @@ internal readonly record struct Part(PartKind Kind, ReadOnlyMemory<Position> Pos
     {
         ReadOnlySpan<Position> all = Positions.Span;
         var positions = new Position[indices.Count];
-        for (int i = 0; i < positions.Length; i++) positions[i] = all[indices[i]];
+        for (int i = 0; i < positions.Length; i++)
+            positions[i] = all[indices[i]];
 
         double[] heights = HasHeights ? new double[indices.Count] : [];
-        for (int i = 0; i < heights.Length; i++) heights[i] = HeightAt(indices[i]);
+        for (int i = 0; i < heights.Length; i++)
+            heights[i] = HeightAt(indices[i]);
         return new(Kind, positions) { Heights = heights };
     }
 }
 
-internal enum PartKind : byte { Points, Line, Shell, Hole }
+internal enum PartKind : byte
+{
+    Points,
+    Line,
+    Shell,
+    Hole,
+}
 
-internal enum GeometryType : byte { None, Point, MultiPoint, LineString, MultiLineString, Polygon, MultiPolygon, GeometryCollection }
+internal enum GeometryType : byte
+{
+    None,
+    Point,
+    MultiPoint,
+    LineString,
+    MultiLineString,
+    Polygon,
+    MultiPolygon,
+    GeometryCollection,
+}

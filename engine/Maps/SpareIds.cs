@@ -12,10 +12,13 @@ internal sealed class SpareIds
     {
         int count = batches.Sum(batch => batch.Count);
         int owners = batches.Sum(batch => batch.Entries.Count(entry => entry.HasOwnId));
-        if (owners == 0 || owners == count) return;
+        if (owners == 0 || owners == count)
+            return;
 
         HashSet<ulong> taken =
-            [.. batches.SelectMany(batch => batch.Entries).Where(entry => entry.HasOwnId).Select(entry => entry.Id)];
+        [
+            .. batches.SelectMany(batch => batch.Entries).Where(entry => entry.HasOwnId).Select(entry => entry.Id),
+        ];
         ulong position = 0;
         ulong free = (ulong)count + 1;
         foreach (FeatureBatch batch in batches)
@@ -24,8 +27,10 @@ internal sealed class SpareIds
             {
                 position++;
                 bool hasOwnId = !batch.IsBarePoints && batch.Entries[i].HasOwnId;
-                if (hasOwnId || !taken.Contains(position)) continue;
-                while (taken.Contains(free)) free++;
+                if (hasOwnId || !taken.Contains(position))
+                    continue;
+                while (taken.Contains(free))
+                    free++;
                 replacements[position] = free++;
             }
         }

@@ -12,14 +12,16 @@ internal static class Excerpt
         var excerpt = new StringBuilder("\"");
         foreach (Rune rune in text.EnumerateRunes())
         {
-            if (excerpt.Length > Longest) return excerpt.Append("...\"").ToString();
+            if (excerpt.Length > Longest)
+                return excerpt.Append("...\"").ToString();
             excerpt.Append(Rune.IsControl(rune) ? "?" : rune.ToString());
         }
 
         return excerpt.Append('"').ToString();
     }
 
-    public static string Of(ReadOnlySpan<byte> utf8) => Of(Encoding.UTF8.GetString(utf8[..Math.Min(utf8.Length, 4 * Longest)]));
+    public static string Of(ReadOnlySpan<byte> utf8) =>
+        Of(Encoding.UTF8.GetString(utf8[..Math.Min(utf8.Length, 4 * Longest)]));
 
     /// <summary>The first few of some names, for a message that lists what there is.</summary>
     public static string OfEach(IEnumerable<string> names)

@@ -18,10 +18,12 @@ internal static class FlatArray
     {
         T[] array = GC.AllocateUninitializedArray<T>(length);
         long bytes = (long)length * Unsafe.SizeOf<T>();
-        if (bytes < 2 * HugePage || !OperatingSystem.IsLinux()) return array;
+        if (bytes < 2 * HugePage || !OperatingSystem.IsLinux())
+            return array;
 
         // Advice changes no memory, so it does no harm if it is refused or the array is moved.
-        long start = Marshal.UnsafeAddrOfPinnedArrayElement(array, 0), aligned = (start + HugePage - 1) & -HugePage;
+        long start = Marshal.UnsafeAddrOfPinnedArrayElement(array, 0),
+            aligned = (start + HugePage - 1) & -HugePage;
         _ = Advise((nint)aligned, (nuint)((start + bytes - aligned) & -HugePage), AdviseHugePages);
         return array;
     }

@@ -6,7 +6,8 @@ namespace TopoTiles.Engine.Plane;
 /// </summary>
 internal static class Garbage
 {
-    private const long WorthCollecting = 64 << 20, HeapWorthReleasing = 512 << 20;
+    private const long WorthCollecting = 64 << 20,
+        HeapWorthReleasing = 512 << 20;
 
     /// <summary>Collects after a stage, and keeps the memory for what follows.</summary>
     public static T After<T>(Func<T> stage) => After(stage, mayRelease: false);
@@ -21,10 +22,13 @@ internal static class Garbage
     {
         long before = GC.GetTotalAllocatedBytes();
         T result = stage();
-        if (GC.GetTotalAllocatedBytes() - before < WorthCollecting) return result;
+        if (GC.GetTotalAllocatedBytes() - before < WorthCollecting)
+            return result;
 
-        if (mayRelease && GC.GetTotalMemory(forceFullCollection: false) > HeapWorthReleasing) GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
-        else GC.Collect();
+        if (mayRelease && GC.GetTotalMemory(forceFullCollection: false) > HeapWorthReleasing)
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+        else
+            GC.Collect();
         return result;
     }
 }

@@ -6,7 +6,9 @@ internal readonly record struct TileId(int Z, int X, int Y)
     public const int MaxZoom = 22;
 
     /// <summary>A tile's width and its buffer, in tile units, and the units in one pixel of a 512-pixel tile.</summary>
-    public const int Extent = 4096, Buffer = 64, UnitsPerPixel = 8;
+    public const int Extent = 4096,
+        Buffer = 64,
+        UnitsPerPixel = 8;
 
     public bool IsOnGrid => Z is >= 0 and <= MaxZoom && (uint)X >> Z == 0 && (uint)Y >> Z == 0;
 

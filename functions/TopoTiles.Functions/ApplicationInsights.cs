@@ -17,19 +17,25 @@ internal static class ApplicationInsights
         if (configuration["APPLICATIONINSIGHTS_CONNECTION_STRING"] is not { Length: > 0 } connection)
             return;
 
-        services.AddTopoTilesTelemetry().UseFunctionsWorkerDefaults().UseAzureMonitorExporter(exporter =>
-        {
-            exporter.ConnectionString = connection;
+        services
+            .AddTopoTilesTelemetry()
+            .UseFunctionsWorkerDefaults()
+            .UseAzureMonitorExporter(exporter =>
+            {
+                exporter.ConnectionString = connection;
 
-            // Traces are sampled and logs are not, since the alert depends on a single line.
-            exporter.EnableTraceBasedLogsSampler = false;
-            if (configuration["APPLICATIONINSIGHTS_AUTHENTICATION_STRING"] is { Length: > 0 } authentication)
-                exporter.Credential = new ManagedIdentityCredential(IdentityIn(authentication));
-        });
+                // Traces are sampled and logs are not, since the alert depends on a single line.
+                exporter.EnableTraceBasedLogsSampler = false;
+                if (configuration["APPLICATIONINSIGHTS_AUTHENTICATION_STRING"] is { Length: > 0 } authentication)
+                    exporter.Credential = new ManagedIdentityCredential(IdentityIn(authentication));
+            });
     }
 
     private static ManagedIdentityId IdentityIn(string authentication) =>
-        authentication.Split(';', StringSplitOptions.TrimEntries).FirstOrDefault(part => part.StartsWith(ClientId, StringComparison.OrdinalIgnoreCase)) is { } named
+        authentication
+            .Split(';', StringSplitOptions.TrimEntries)
+            .FirstOrDefault(part => part.StartsWith(ClientId, StringComparison.OrdinalIgnoreCase))
+            is { } named
             ? ManagedIdentityId.FromUserAssignedClientId(named[ClientId.Length..])
             : ManagedIdentityId.SystemAssigned;
 }

@@ -15,22 +15,28 @@ internal sealed class IngestionFunctions(Recovery recovery, Sweeper sweeper)
 
     [Function(nameof(Ingest))]
     public Task Ingest(
-        [BlobTrigger(StorageAccount.UploadsName + "/{name}", Source = Source, Connection = StorageAddress.Setting)] BlobClient blob, CancellationToken stop) =>
-        recovery.TriggeredAsync(blob.Name, stop);
+        [BlobTrigger(StorageAccount.UploadsName + "/{name}", Source = Source, Connection = StorageAddress.Setting)]
+            BlobClient blob,
+        CancellationToken stop
+    ) => recovery.TriggeredAsync(blob.Name, stop);
 
     [Function(nameof(Poison))]
-    public Task Poison([QueueTrigger(Recovery.PoisonQueue, Connection = StorageAddress.Setting)] string message, CancellationToken stop) =>
-        recovery.PoisonedAsync(message, stop);
+    public Task Poison(
+        [QueueTrigger(Recovery.PoisonQueue, Connection = StorageAddress.Setting)] string message,
+        CancellationToken stop
+    ) => recovery.PoisonedAsync(message, stop);
 
 #pragma warning disable IDE0060 // A trigger needs a parameter, and the host refuses "_" as the name of a binding.
     [Function(nameof(Recover))]
-    public Task Recover([TimerTrigger("0 */5 * * * *")] TimerInfo timer, CancellationToken stop) => recovery.RecoverAsync(stop);
+    public Task Recover([TimerTrigger("0 */5 * * * *")] TimerInfo timer, CancellationToken stop) =>
+        recovery.RecoverAsync(stop);
 
     [Function(nameof(Restrict))]
     public Task Restrict([TimerTrigger("30 * * * * *")] TimerInfo timer, CancellationToken stop) =>
         recovery.RestrictAsync(stop);
 
     [Function(nameof(CleanUp))]
-    public Task CleanUp([TimerTrigger("0 17 * * * *")] TimerInfo timer, CancellationToken stop) => sweeper.CleanUpAsync(stop);
+    public Task CleanUp([TimerTrigger("0 17 * * * *")] TimerInfo timer, CancellationToken stop) =>
+        sweeper.CleanUpAsync(stop);
 #pragma warning restore IDE0060
 }

@@ -12,18 +12,22 @@ internal sealed class WriteFunctions(Api api)
         api.ServeAsync(Routes.Upload, request.HttpContext);
 
     [Function(nameof(DirectUpload))]
-    public Task DirectUpload([HttpTrigger(AuthorizationLevel.Function, "post", Route = Templates.Uploads)] HttpRequest request) =>
-        api.ServeAsync(Routes.DirectUpload, request.HttpContext);
+    public Task DirectUpload(
+        [HttpTrigger(AuthorizationLevel.Function, "post", Route = Templates.Uploads)] HttpRequest request
+    ) => api.ServeAsync(Routes.DirectUpload, request.HttpContext);
 
     [Function(nameof(Delete))]
-    public Task Delete([HttpTrigger(AuthorizationLevel.Function, "delete", Route = Templates.Map)] HttpRequest request) =>
-        api.ServeAsync(Routes.Delete, request.HttpContext);
+    public Task Delete(
+        [HttpTrigger(AuthorizationLevel.Function, "delete", Route = Templates.Map)] HttpRequest request
+    ) => api.ServeAsync(Routes.Delete, request.HttpContext);
 
     [Function(nameof(IssueToken))]
-    public Task IssueToken([HttpTrigger(AuthorizationLevel.Function, "post", Route = Templates.Tokens)] HttpRequest request) =>
-        api.ServeAsync(Routes.IssueToken, request.HttpContext);
+    public Task IssueToken(
+        [HttpTrigger(AuthorizationLevel.Function, "post", Route = Templates.Tokens)] HttpRequest request
+    ) => api.ServeAsync(Routes.IssueToken, request.HttpContext);
 
     [Function(nameof(RevokeTokens))]
-    public Task RevokeTokens([HttpTrigger(AuthorizationLevel.Function, "delete", Route = Templates.Tokens)] HttpRequest request) =>
-        api.ServeAsync(Routes.RevokeTokens, request.HttpContext);
+    public Task RevokeTokens(
+        [HttpTrigger(AuthorizationLevel.Function, "delete", Route = Templates.Tokens)] HttpRequest request
+    ) => api.ServeAsync(Routes.RevokeTokens, request.HttpContext);
 }

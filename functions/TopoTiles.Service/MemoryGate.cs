@@ -8,12 +8,14 @@ internal sealed class MemoryGate(long budget, int mostAtOnce) : IDisposable
     /// <summary>About what the engine needs for each vertex that it holds.</summary>
     public const int BytesPerVertex = 150;
 
-    private readonly ConcurrencyLimiter megabytes = new(new ConcurrencyLimiterOptions
-    {
-        PermitLimit = InMegabytes(budget),
-        QueueLimit = int.MaxValue,
-        QueueProcessingOrder = QueueProcessingOrder.OldestFirst,
-    });
+    private readonly ConcurrencyLimiter megabytes = new(
+        new ConcurrencyLimiterOptions
+        {
+            PermitLimit = InMegabytes(budget),
+            QueueLimit = int.MaxValue,
+            QueueProcessingOrder = QueueProcessingOrder.OldestFirst,
+        }
+    );
 
     /// <summary>Waits for room. An estimate may be too high, so work that is over the whole budget runs, alone.</summary>
     public async Task<IDisposable> EnterAsync(long estimate, CancellationToken cancel) =>

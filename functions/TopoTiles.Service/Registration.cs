@@ -11,10 +11,16 @@ namespace TopoTiles.Service;
 internal static class Registration
 {
     /// <summary>Adds all that a host calls: <see cref="Api"/>, <see cref="Ingestor"/>, <see cref="Recovery"/> and <see cref="Sweeper"/>.</summary>
-    public static IServiceCollection AddTopoTiles(this IServiceCollection services, Settings settings, StorageAddress address)
+    public static IServiceCollection AddTopoTiles(
+        this IServiceCollection services,
+        Settings settings,
+        StorageAddress address
+    )
     {
         services.TryAddSingleton(TimeProvider.System);
-        return services.AddLogging().AddMetrics()
+        return services
+            .AddLogging()
+            .AddMetrics()
             .AddSingleton(settings)
             .AddSingleton(address)
             .AddSingleton<Meters>()

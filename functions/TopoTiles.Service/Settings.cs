@@ -60,14 +60,19 @@ internal sealed record Settings
 
         long? Bytes(string name, double most) => (long?)(Number(name, 1, most) * Megabyte);
 
-        double? Number(string name, double least, double most) => Text(name) switch
-        {
-            null => null,
-            var text when double.TryParse(text, CultureInfo.InvariantCulture, out double value) && value >= least && value <= most => value,
-            _ => throw Bad(name, $"a number from {least} to {most}"),
-        };
+        double? Number(string name, double least, double most) =>
+            Text(name) switch
+            {
+                null => null,
+                var text
+                    when double.TryParse(text, CultureInfo.InvariantCulture, out double value)
+                        && value >= least
+                        && value <= most => value,
+                _ => throw Bad(name, $"a number from {least} to {most}"),
+            };
 
-        SettingException Bad(string name, string wanted) => new($"The setting TopoTiles__{name} is '{Text(name)}'. Make it {wanted}.");
+        SettingException Bad(string name, string wanted) =>
+            new($"The setting TopoTiles__{name} is '{Text(name)}'. Make it {wanted}.");
     }
 }
 

@@ -7,7 +7,10 @@ namespace TopoTiles.Benchmarks;
 /// <summary>What the suites share: a scratch folder, the synthetic map's files, the peers, and ways to time and report.</summary>
 internal sealed class Bench(int vertices, int runs) : IDisposable
 {
-    private static readonly string Home = typeof(Bench).Assembly.GetCustomAttributes<AssemblyMetadataAttribute>().Single(entry => entry.Key == "Folder").Value!;
+    private static readonly string Home = typeof(Bench)
+        .Assembly.GetCustomAttributes<AssemblyMetadataAttribute>()
+        .Single(entry => entry.Key == "Folder")
+        .Value!;
 
     private readonly DirectoryInfo scratch = Directory.CreateTempSubdirectory("topotiles-benchmark-");
 
@@ -18,20 +21,30 @@ internal sealed class Bench(int vertices, int runs) : IDisposable
     public static string Package(params string[] path)
     {
         if (!Directory.Exists(Path.Combine(Home, "node_modules")))
-            Execute(OperatingSystem.IsWindows() ? "npm.cmd" : "npm", ["ci", "--ignore-scripts", "--omit=optional", "--prefix", Home]);
+            Execute(
+                OperatingSystem.IsWindows() ? "npm.cmd" : "npm",
+                ["ci", "--ignore-scripts", "--omit=optional", "--prefix", Home]
+            );
         return Path.Combine([Home, "node_modules", .. path]);
     }
 
     /// <summary>Runs a process to its end, and returns what it printed.</summary>
     public static string Execute(string program, string[] arguments, params (string Name, string Value)[] environment)
     {
-        var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true };
-        foreach ((string name, string value) in environment) start.Environment[name] = value;
+        var start = new ProcessStartInfo(program, arguments)
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        foreach ((string name, string value) in environment)
+            start.Environment[name] = value;
         using Process process = Process.Start(start)!;
         Task<string> errors = process.StandardError.ReadToEndAsync();
         string output = process.StandardOutput.ReadToEnd();
         process.WaitForExit();
-        return process.ExitCode == 0 ? output : throw new InvalidOperationException($"{program} {string.Join(' ', arguments)} failed: {errors.Result}");
+        return process.ExitCode == 0
+            ? output
+            : throw new InvalidOperationException($"{program} {string.Join(' ', arguments)} failed: {errors.Result}");
     }
 
     public static double Seconds(Action work)
@@ -61,7 +74,8 @@ internal sealed class Bench(int vertices, int runs) : IDisposable
     public string CoverageFile(int size)
     {
         string path = PathOf($"coverage-{size}.geojson");
-        if (!File.Exists(path)) new Coverage(size).WriteGeoJson(path);
+        if (!File.Exists(path))
+            new Coverage(size).WriteGeoJson(path);
         return path;
     }
 
@@ -69,8 +83,16 @@ internal sealed class Bench(int vertices, int runs) : IDisposable
     public T[] Medians<T>(params Func<T>[] contenders)
         where T : IComparable<T>
     {
-        T[][] rounds = [.. Enumerable.Range(0, runs).Select(_ => contenders.Select(contender => contender()).ToArray())];
-        return [.. contenders.Select((_, contender) => rounds.Select(round => round[contender]).Order().ElementAt(runs / 2))];
+        T[][] rounds =
+        [
+            .. Enumerable.Range(0, runs).Select(_ => contenders.Select(contender => contender()).ToArray()),
+        ];
+        return
+        [
+            .. contenders.Select(
+                (_, contender) => rounds.Select(round => round[contender]).Order().ElementAt(runs / 2)
+            ),
+        ];
     }
 
     public void Dispose() => scratch.Delete(recursive: true);

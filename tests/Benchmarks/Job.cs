@@ -12,7 +12,14 @@ using TopoTiles.Engine.Maps;
 namespace TopoTiles.Benchmarks;
 
 /// <summary>What a job took. <c>PeakBytes</c> is above the idle process, which held <c>IdleBytes</c>.</summary>
-internal sealed record Outcome(double Seconds, double RankingSeconds = 0, long Vertices = 0, long StoredBytes = 0, long PeakBytes = 0, long IdleBytes = 0) : IComparable<Outcome>
+internal sealed record Outcome(
+    double Seconds,
+    double RankingSeconds = 0,
+    long Vertices = 0,
+    long StoredBytes = 0,
+    long PeakBytes = 0,
+    long IdleBytes = 0
+) : IComparable<Outcome>
 {
     public int CompareTo(Outcome? other) => Seconds.CompareTo(other?.Seconds);
 }
@@ -26,31 +33,67 @@ internal static class Job
     private const double PeerTolerance = 0.005;
 
     /// <summary>NetTopologySuite's CoverageSimplifier at one tolerance, on the synthetic map in memory, with the runtime's default settings.</summary>
-    public static Outcome Peer(int vertices) => Start([nameof(Peer), $"{vertices}"], ("DOTNET_TC_QuickJit", "1"), ("DOTNET_TieredPGO", "1"), ("DOTNET_gcConcurrent", "1"));
+    public static Outcome Peer(int vertices) =>
+        Start(
+            [nameof(Peer), $"{vertices}"],
+            ("DOTNET_TC_QuickJit", "1"),
+            ("DOTNET_TieredPGO", "1"),
+            ("DOTNET_gcConcurrent", "1")
+        );
 
     /// <summary>Topology, merging and ranking of a map in memory: "coverage", "world", or a name of <see cref="Shapes"/>.</summary>
-    public static Outcome Rank(string map, int vertices, int controlPoints = 0, int? threads = null, SimplificationMethod method = default) =>
-        Start([nameof(Rank), $"{vertices}", map, $"{controlPoints}", $"{threads ?? Environment.ProcessorCount}", $"{method}"]);
+    public static Outcome Rank(
+        string map,
+        int vertices,
+        int controlPoints = 0,
+        int? threads = null,
+        SimplificationMethod method = default
+    ) =>
+        Start([
+            nameof(Rank),
+            $"{vertices}",
+            map,
+            $"{controlPoints}",
+            $"{threads ?? Environment.ProcessorCount}",
+            $"{method}",
+        ]);
 
     /// <summary>All of an ingestion but the storage, from a file to its chunks.</summary>
-    public static Outcome Ingest(string file, int controlPoints = 0, long heapLimit = 0) => Start([nameof(Ingest), $"{controlPoints}", file], ("DOTNET_GCHeapHardLimit", $"{heapLimit:X}"));
+    public static Outcome Ingest(string file, int controlPoints = 0, long heapLimit = 0) =>
+        Start([nameof(Ingest), $"{controlPoints}", file], ("DOTNET_GCHeapHardLimit", $"{heapLimit:X}"));
 
     public static int RunHere(string[] job)
     {
         Func<int, Outcome> measure = job[0] switch
         {
             nameof(Peer) => MeasurePeer,
-            nameof(Rank) => size => MeasureRank(job[2], size, (int)((long)Number(3) * size / Number(1)), new TilingOptions { Threads = Number(4), Method = Enum.Parse<SimplificationMethod>(job[5]) }),
+            nameof(Rank) => size =>
+                MeasureRank(
+                    job[2],
+                    size,
+                    (int)((long)Number(3) * size / Number(1)),
+                    new TilingOptions { Threads = Number(4), Method = Enum.Parse<SimplificationMethod>(job[5]) }
+                ),
             _ => points => MeasureIngest(() => MapReader.ReadFile(job[2], "map", new ReadOptions()), points),
         };
 
-        if (job[0] == nameof(Ingest)) MeasureIngest(() => new Coverage(WarmUpVertices / 10).ToMap(), 0);
-        else measure(WarmUpVertices);
+        if (job[0] == nameof(Ingest))
+            MeasureIngest(() => new Coverage(WarmUpVertices / 10).ToMap(), 0);
+        else
+            measure(WarmUpVertices);
         GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
 
         long idle = Environment.WorkingSet;
         Outcome outcome = measure(Number(1));
-        Console.WriteLine(JsonSerializer.Serialize(outcome with { IdleBytes = idle, PeakBytes = Process.GetCurrentProcess().PeakWorkingSet64 - idle }));
+        Console.WriteLine(
+            JsonSerializer.Serialize(
+                outcome with
+                {
+                    IdleBytes = idle,
+                    PeakBytes = Process.GetCurrentProcess().PeakWorkingSet64 - idle,
+                }
+            )
+        );
         return 0;
 
         int Number(int index) => int.Parse(job[index], CultureInfo.InvariantCulture);
@@ -58,12 +101,18 @@ internal static class Job
 
     public static SourceMap World()
     {
-        SourceMap map = MapReader.ReadFile(Bench.Package("world-atlas", "countries-10m.json"), "world", new ReadOptions());
+        SourceMap map = MapReader.ReadFile(
+            Bench.Package("world-atlas", "countries-10m.json"),
+            "world",
+            new ReadOptions()
+        );
         return map with { Layers = [map.Layers.Single(layer => layer.Name == "countries")] };
     }
 
     private static Outcome Start(string[] job, params (string, string)[] environment) =>
-        JsonSerializer.Deserialize<Outcome>(Bench.Execute("dotnet", [typeof(Job).Assembly.Location, Verb, .. job], environment))!;
+        JsonSerializer.Deserialize<Outcome>(
+            Bench.Execute("dotnet", [typeof(Job).Assembly.Location, Verb, .. job], environment)
+        )!;
 
     private static Outcome MeasurePeer(int vertices)
     {
@@ -74,9 +123,20 @@ internal static class Job
     private static Outcome MeasureRank(string name, int vertices, int controlPoints, TilingOptions options)
     {
         long start = 0;
-        var tiler = new Tiler(options with { Control = [Coverage.ControlLayer] }, stage => start = stage == BuildStage.Noding ? Stopwatch.GetTimestamp() : start);
-        PlanarMap map = tiler.BuildTopology(() => Coverage.WithControlPoints(
-            name switch { "coverage" => new Coverage(vertices).ToMap(), "world" => World(), _ => Shapes.Named[name](vertices) }, controlPoints));
+        var tiler = new Tiler(options with { Control = [Coverage.ControlLayer] }, stage =>
+            start = stage == BuildStage.Noding ? Stopwatch.GetTimestamp() : start
+        );
+        PlanarMap map = tiler.BuildTopology(() =>
+            Coverage.WithControlPoints(
+                name switch
+                {
+                    "coverage" => new Coverage(vertices).ToMap(),
+                    "world" => World(),
+                    _ => Shapes.Named[name](vertices),
+                },
+                controlPoints
+            )
+        );
         double ranking = Bench.Seconds(() => tiler.Rank(map));
         return new Outcome(Stopwatch.GetElapsedTime(start).TotalSeconds, ranking, map.Topology.VertexCount);
     }
@@ -84,8 +144,15 @@ internal static class Job
     private static Outcome MeasureIngest(Func<SourceMap> read, int controlPoints)
     {
         long start = Stopwatch.GetTimestamp();
-        TileSet set = Tiler.Build(() => Coverage.WithControlPoints(read(), controlPoints), new TilingOptions { Control = [Coverage.ControlLayer] });
+        TileSet set = Tiler.Build(
+            () => Coverage.WithControlPoints(read(), controlPoints),
+            new TilingOptions { Control = [Coverage.ControlLayer] }
+        );
         long stored = set.Manifest.Encode().Length + set.Chunks.Values.Sum(chunk => (long)chunk.Length);
-        return new Outcome(Stopwatch.GetElapsedTime(start).TotalSeconds, Vertices: set.Manifest.Counts.Vertices, StoredBytes: stored);
+        return new Outcome(
+            Stopwatch.GetElapsedTime(start).TotalSeconds,
+            Vertices: set.Manifest.Counts.Vertices,
+            StoredBytes: stored
+        );
     }
 }

@@ -3,7 +3,8 @@ using System.Runtime.InteropServices;
 using TopoTiles.Benchmarks;
 using TopoTiles.Benchmarks.Suites;
 
-if (args is [Job.Verb, .. string[] job]) return Job.RunHere(job);
+if (args is [Job.Verb, .. string[] job])
+    return Job.RunHere(job);
 
 Dictionary<string, Func<Bench, Task>> suites = new()
 {
@@ -16,19 +17,40 @@ Dictionary<string, Func<Bench, Task>> suites = new()
     ["methods"] = MethodSuite.Run,
 };
 
-var names = new Argument<string[]>("suites") { Description = "The suites to run.", DefaultValueFactory = _ => [.. suites.Keys] };
-names.AcceptOnlyFromAmong([.. suites.Keys]);
-var runs = new Option<int>("--runs") { Description = "Runs of each measurement, of which the median counts.", DefaultValueFactory = _ => 7 };
-var vertices = new Option<int>("--vertices") { Description = "The size of the synthetic map.", DefaultValueFactory = _ => 4_000_000 };
-var command = new RootCommand("Measures TopoTiles beside its peers, and prints Markdown tables.") { names, runs, vertices };
-command.SetAction(async (parsed, _) =>
+var names = new Argument<string[]>("suites")
 {
-    Console.WriteLine($"{Environment.ProcessorCount} cores, {RuntimeInformation.RuntimeIdentifier}, {RuntimeInformation.FrameworkDescription}; medians of {parsed.GetValue(runs)}");
-    using var bench = new Bench(parsed.GetValue(vertices), parsed.GetValue(runs));
-    foreach (string name in parsed.GetValue(names)!)
+    Description = "The suites to run.",
+    DefaultValueFactory = _ => [.. suites.Keys],
+};
+names.AcceptOnlyFromAmong([.. suites.Keys]);
+var runs = new Option<int>("--runs")
+{
+    Description = "Runs of each measurement, of which the median counts.",
+    DefaultValueFactory = _ => 7,
+};
+var vertices = new Option<int>("--vertices")
+{
+    Description = "The size of the synthetic map.",
+    DefaultValueFactory = _ => 4_000_000,
+};
+var command = new RootCommand("Measures TopoTiles beside its peers, and prints Markdown tables.")
+{
+    names,
+    runs,
+    vertices,
+};
+command.SetAction(
+    async (parsed, _) =>
     {
-        Console.WriteLine($"\n## {name}\n");
-        await suites[name](bench);
+        Console.WriteLine(
+            $"{Environment.ProcessorCount} cores, {RuntimeInformation.RuntimeIdentifier}, {RuntimeInformation.FrameworkDescription}; medians of {parsed.GetValue(runs)}"
+        );
+        using var bench = new Bench(parsed.GetValue(vertices), parsed.GetValue(runs));
+        foreach (string name in parsed.GetValue(names)!)
+        {
+            Console.WriteLine($"\n## {name}\n");
+            await suites[name](bench);
+        }
     }
-});
+);
 return await command.Parse(args).InvokeAsync();

@@ -15,31 +15,45 @@ namespace TopoTiles.Engine.Tests;
 /// <summary>The guarantee, on seeded degenerate maps, at every distinct tag and in the tiles. Set TOPOTILES_SEEDS to try more maps.</summary>
 public class GuaranteeTests
 {
-    private const double Cell = 1 << 12, Origin = (1 << 30) - (16 * Cell);
+    private const double Cell = 1 << 12,
+        Origin = (1 << 30) - (16 * Cell);
 
-    public static int Seeds { get; } = int.TryParse(Environment.GetEnvironmentVariable("TOPOTILES_SEEDS"), out int seeds) ? seeds : 100;
+    public static int Seeds { get; } =
+        int.TryParse(Environment.GetEnvironmentVariable("TOPOTILES_SEEDS"), out int seeds) ? seeds : 100;
 
-    public static TheoryData<SimplificationMethod> TaggingMethods => [SimplificationMethod.Visvalingam, SimplificationMethod.Weighted, SimplificationMethod.DouglasPeucker];
+    public static TheoryData<SimplificationMethod> TaggingMethods =>
+        [SimplificationMethod.Visvalingam, SimplificationMethod.Weighted, SimplificationMethod.DouglasPeucker];
 
     [Theory]
     [MemberData(nameof(TaggingMethods))]
     public void Every_threshold_is_sound(SimplificationMethod method)
     {
         for (int seed = 0; seed < Seeds; seed++)
-            Assert.Equal((seed, null), (seed, FirstFault(seed, task => (task with { Method = method }).Run(Workers.One).Tags)));
+            Assert.Equal(
+                (seed, null),
+                (seed, FirstFault(seed, task => (task with { Method = method }).Run(Workers.One).Tags))
+            );
     }
 
     [Fact]
     public void Every_threshold_is_sound_when_tiny_groups_are_ranked_apart()
     {
         for (int seed = 0; seed < Seeds; seed++)
-            Assert.Equal((seed, null), (seed, FirstFault(seed, task => (task with { GroupSize = 1, MostDelayed = 1 }).Run(new Workers(2)).Tags)));
+            Assert.Equal(
+                (seed, null),
+                (
+                    seed,
+                    FirstFault(seed, task => (task with { GroupSize = 1, MostDelayed = 1 }).Run(new Workers(2)).Tags)
+                )
+            );
     }
 
     [Fact]
     public void The_oracle_finds_faults_when_blocking_is_off()
     {
-        int faulty = Enumerable.Range(0, 40).Count(seed => FirstFault(seed, task => NaiveRanking.Tags(task, blocks: false)) is not null);
+        int faulty = Enumerable
+            .Range(0, 40)
+            .Count(seed => FirstFault(seed, task => NaiveRanking.Tags(task, blocks: false)) is not null);
         Assert.InRange(faulty, 30, 40);
     }
 
@@ -54,15 +68,27 @@ public class GuaranteeTests
             var random = new Random(seed);
             for (int sample = 0; sample < 100; sample++)
             {
-                var p = new Position(random.NextDouble() * DegenerateMaps.Size, random.NextDouble() * DegenerateMaps.Size);
+                var p = new Position(
+                    random.NextDouble() * DegenerateMaps.Size,
+                    random.NextDouble() * DegenerateMaps.Size
+                );
                 var onGrid = new Position(Origin + (p.X * Cell), Origin + (p.Y * Cell));
-                if (finest.Edges.Exists(edge => onGrid.SquaredDistanceTo(edge.A, edge.B) < 4)) continue;
-                Assert.Equal(Enumerable.Range(0, source.Count).Where(feature => Covers(source[feature], p)), finest.CoverAt(onGrid));
+                if (finest.Edges.Exists(edge => onGrid.SquaredDistanceTo(edge.A, edge.B) < 4))
+                    continue;
+                Assert.Equal(
+                    Enumerable.Range(0, source.Count).Where(feature => Covers(source[feature], p)),
+                    finest.CoverAt(onGrid)
+                );
             }
         }
 
-        static bool Covers(Geometry geometry, Position p) => NetTopologySuite.Geometries.Utilities.PolygonExtracter.GetPolygons(geometry).Any(polygon =>
-            NtsGeometries.PartsOf(polygon).Count(ring => Exact.Winding(ring.Positions.ToArray(), p) != 0) % 2 == 1);
+        static bool Covers(Geometry geometry, Position p) =>
+            NetTopologySuite
+                .Geometries.Utilities.PolygonExtracter.GetPolygons(geometry)
+                .Any(polygon =>
+                    NtsGeometries.PartsOf(polygon).Count(ring => Exact.Winding(ring.Positions.ToArray(), p) != 0) % 2
+                    == 1
+                );
     }
 
     [Theory]
@@ -74,7 +100,9 @@ public class GuaranteeTests
             // Small chunks make tiles draw on many, and the smallest cells make the first rounding matter too.
             var random = new Random(seed);
             double cell = new[] { 1, 3, Cell, Cell + 77 }[seed % 4];
-            var tiler = new Tiler(new TilingOptions { Method = method, ChunkCapacity = random.Next(2) == 0 ? 60 : 10_000 });
+            var tiler = new Tiler(
+                new TilingOptions { Method = method, ChunkCapacity = random.Next(2) == 0 ? 60 : 10_000 }
+            );
             PlanarMap map = tiler.BuildTopology(() => Place(new DegenerateMaps(seed).Next(), cell));
             RankedMap ranked = tiler.Rank(map, seed % 3 == 0 ? 22 : null);
             TileSet set = tiler.Pack(map, ranked);
@@ -82,11 +110,24 @@ public class GuaranteeTests
             for (int trial = 0; trial < 12; trial++)
             {
                 int zoom = random.Next(TileId.MaxZoom + 1);
-                byte threshold = random.Next(3) == 0 ? TagCode.Finest : TagCode.OfThreshold(cell * cell * Math.Pow(2, (12 * random.NextDouble()) - 3));
+                byte threshold =
+                    random.Next(3) == 0
+                        ? TagCode.Finest
+                        : TagCode.OfThreshold(cell * cell * Math.Pow(2, (12 * random.NextDouble()) - 3));
                 double size = TileId.Extent * TileId.UnitAt(zoom);
-                var tile = new TileId(zoom, (int)((Origin + (random.Next(33) * cell) - random.Next(2)) / size), (int)((Origin + (random.Next(33) * cell) - random.Next(2)) / size));
+                var tile = new TileId(
+                    zoom,
+                    (int)((Origin + (random.Next(33) * cell) - random.Next(2)) / size),
+                    (int)((Origin + (random.Next(33) * cell) - random.Next(2)) / size)
+                );
                 TilePlan plan = set.Manifest.PlanAt(tile, threshold);
-                AssertShows(DecodedTile.Of(TileCutter.Cut(set.Manifest, plan, source.ChunksOf(plan))).AssertSound(), tile, Snapshot.Of(ranked, threshold), random, seed);
+                AssertShows(
+                    DecodedTile.Of(TileCutter.Cut(set.Manifest, plan, source.ChunksOf(plan))).AssertSound(),
+                    tile,
+                    Snapshot.Of(ranked, threshold),
+                    random,
+                    seed
+                );
             }
         }
     }
@@ -100,15 +141,25 @@ public class GuaranteeTests
         {
             Coordinate near = vertices[random.Next(vertices.Length)];
             double spread = sample % 2 == 0 ? 12 : 8000;
-            var local = new Coordinate(Math.Clamp(near.X + (spread * (random.NextDouble() - 0.5)), -63.3, 4159.3), Math.Clamp(near.Y + (spread * (random.NextDouble() - 0.5)), -63.3, 4159.3));
+            var local = new Coordinate(
+                Math.Clamp(near.X + (spread * (random.NextDouble() - 0.5)), -63.3, 4159.3),
+                Math.Clamp(near.Y + (spread * (random.NextDouble() - 0.5)), -63.3, 4159.3)
+            );
             var p = new Position(tile.Square.MinX + (local.X * unit), tile.Square.MinY + (local.Y * unit));
-            if (map.Edges.Exists(edge => p.SquaredDistanceTo(edge.A, edge.B) < unit * unit)) continue;
-            IEnumerable<int> shown = decoded.Polygons.Where(feature => feature.Geometry.Intersects(new Point(local))).Select(feature => (int)feature.Id - 1);
-            Assert.True(map.CoverAt(p).SequenceEqual(shown), $"Seed {seed}: tile {tile} has the wrong features at {local}.");
+            if (map.Edges.Exists(edge => p.SquaredDistanceTo(edge.A, edge.B) < unit * unit))
+                continue;
+            IEnumerable<int> shown = decoded
+                .Polygons.Where(feature => feature.Geometry.Intersects(new Point(local)))
+                .Select(feature => (int)feature.Id - 1);
+            Assert.True(
+                map.CoverAt(p).SequenceEqual(shown),
+                $"Seed {seed}: tile {tile} has the wrong features at {local}."
+            );
         }
     }
 
-    private static SourceMap Place(List<Geometry> geometries, double cell) => TestMaps.Of(TestMaps.Layer("map", geometries, TestMaps.OnGrid(Origin, Origin, cell)));
+    private static SourceMap Place(List<Geometry> geometries, double cell) =>
+        TestMaps.Of(TestMaps.Layer("map", geometries, TestMaps.OnGrid(Origin, Origin, cell)));
 
     /// <summary>Ranks a map with merging, and for every other seed with thinning, and judges it at each distinct tag, unrounded.</summary>
     private static string? FirstFault(int seed, Func<RankingTask, double[]> rank)
@@ -117,11 +168,27 @@ public class GuaranteeTests
         PlanarMap map = tiler.BuildTopology(() => Place(new DegenerateMaps(seed).Next(), Cell));
         RankedMap ranked = tiler.Rank(map, seed % 2 == 0 ? 22 : null);
         Merges merges = ranked.Merges;
-        double[] tags = rank(new RankingTask(ChainJoiner.Join(map.Topology, map.Features, merges, ranked.LineTags, Workers.One).Chains, [ranked.Points], SimplificationMethod.Visvalingam));
+        double[] tags = rank(
+            new RankingTask(
+                ChainJoiner.Join(map.Topology, map.Features, merges, ranked.LineTags, Workers.One).Chains,
+                [ranked.Points],
+                SimplificationMethod.Visvalingam
+            )
+        );
 
         Snapshot source = At(-0.5);
-        return tags.Concat(merges.Tags).Append(0).Where(tag => tag >= 0 && double.IsFinite(tag)).Distinct().Order()
-            .Select(threshold => At(threshold).Fault(source, ranked.Points.Tree.Positions.Where((_, point) => ranked.Points.TagOf(point) > threshold)))
+        return tags.Concat(merges.Tags)
+            .Append(0)
+            .Where(tag => tag >= 0 && double.IsFinite(tag))
+            .Distinct()
+            .Order()
+            .Select(threshold =>
+                At(threshold)
+                    .Fault(
+                        source,
+                        ranked.Points.Tree.Positions.Where((_, point) => ranked.Points.TagOf(point) > threshold)
+                    )
+            )
             .FirstOrDefault(fault => fault is not null);
 
         Snapshot At(double threshold)

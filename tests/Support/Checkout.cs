@@ -7,7 +7,8 @@ internal static class Checkout
 
     public static bool IsCi => Environment.GetEnvironmentVariable("CI") == "true";
 
-    public static string Shared(params string[] path) => Path.GetFullPath(Path.Combine([Root, "..", "shared", .. path]));
+    public static string Shared(params string[] path) =>
+        Path.GetFullPath(Path.Combine([Root, "..", "shared", .. path]));
 
     /// <summary>Why a test that needs the shared folder is skipped, or null. In CI it runs, and fails.</summary>
     public static string? SharedIsAbsent =>

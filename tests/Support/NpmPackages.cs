@@ -18,8 +18,14 @@ internal static class NpmPackages
         turn.WaitOne();
         try
         {
-            if (File.GetLastWriteTimeUtc(Path.Combine(folder, ".package-lock.json")) >= File.GetLastWriteTimeUtc(Path.Combine(Checkout.Root, "package-lock.json"))) return folder;
-            ProcessStartInfo start = OperatingSystem.IsWindows() ? new("cmd", "/c npm ci --ignore-scripts") : new("npm", "ci --ignore-scripts");
+            if (
+                File.GetLastWriteTimeUtc(Path.Combine(folder, ".package-lock.json"))
+                >= File.GetLastWriteTimeUtc(Path.Combine(Checkout.Root, "package-lock.json"))
+            )
+                return folder;
+            ProcessStartInfo start = OperatingSystem.IsWindows()
+                ? new("cmd", "/c npm ci --ignore-scripts")
+                : new("npm", "ci --ignore-scripts");
             (start.WorkingDirectory, start.RedirectStandardError) = (Checkout.Root, true);
             using Process npm = Process.Start(start)!;
             string errors = npm.StandardError.ReadToEnd();

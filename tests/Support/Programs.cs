@@ -4,14 +4,21 @@ namespace TopoTiles.Tests;
 internal static class Programs
 {
     /// <summary>The full path of the first of these that is on the PATH, or null.</summary>
-    public static string? Find(params string[] names) => (
-        from name in names
-        from folder in (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries)
-        select Path.Combine(folder, OperatingSystem.IsWindows() ? $"{name}.exe" : name)).FirstOrDefault(File.Exists);
+    public static string? Find(params string[] names) =>
+        (
+            from name in names
+            from folder in (Environment.GetEnvironmentVariable("PATH") ?? "").Split(
+                Path.PathSeparator,
+                StringSplitOptions.RemoveEmptyEntries
+            )
+            select Path.Combine(folder, OperatingSystem.IsWindows() ? $"{name}.exe" : name)
+        ).FirstOrDefault(File.Exists);
 
     /// <summary>Why a test that needs all of these is skipped, or null. In CI it runs, and fails.</summary>
     public static string? AreAbsent(string[] names) =>
-        Checkout.IsCi || Array.Find(names, name => Find(name) is null) is not { } absent ? null : $"Needs {absent} on the PATH.";
+        Checkout.IsCi || Array.Find(names, name => Find(name) is null) is not { } absent
+            ? null
+            : $"Needs {absent} on the PATH.";
 }
 
 internal sealed class ProgramFactAttribute : FactAttribute

@@ -15,14 +15,20 @@ internal sealed class ChunkWriter
     private readonly Position anchor;
 
     // Like values stand together, where they compress best.
-    private readonly ByteWriter runs = new(), labels = new(), tags = new(), coordinates = new(), points = new();
-    private readonly Numbering faces = new(), features = new();
+    private readonly ByteWriter runs = new(),
+        labels = new(),
+        tags = new(),
+        coordinates = new(),
+        points = new();
+    private readonly Numbering faces = new(),
+        features = new();
     private readonly List<(int Edges, HalfArc Half)> sections = [];
 
     // The anchor's face is the one with a count of 1, once it has been moved from the source's borders to the chunk's.
     private readonly Dictionary<int, int> anchorFaces = [];
     private Position pen;
-    private int runCount, previousChain;
+    private int runCount,
+        previousChain;
 
     private ChunkWriter(RankedMap map, CellContent content, byte finest)
     {
@@ -34,7 +40,8 @@ internal sealed class ChunkWriter
     {
         var writer = new ChunkWriter(map, content, finest);
         foreach (Stretch stretch in content.Stretches)
-            if (map.VertexTags[stretch.First] > finest) writer.AddRun(stretch);
+            if (map.VertexTags[stretch.First] > finest)
+                writer.AddRun(stretch);
         List<int> points = content.Points.FindAll(point => map.PointTag(point) > finest);
         foreach (int point in points)
         {
@@ -52,35 +59,44 @@ internal sealed class ChunkWriter
         AddPosition(at[stretch.First], map.VertexTags[stretch.First]);
 
         // An edge that runs on through a freed node has the same faces and lines on both arcs, so it takes those of the last.
-        int vertex = stretch.First, arcEnd = map.Chains.Starts[stretch.Chain], kept = vertex;
+        int vertex = stretch.First,
+            arcEnd = map.Chains.Starts[stretch.Chain],
+            kept = vertex;
         foreach (HalfArc half in map.ChainArcs[stretch.Chain])
         {
             arcEnd += map.Topology.Graph.Arcs.Length(half.Arc) - 1;
-            int edges = 0, crossings = 0;
+            int edges = 0,
+                crossings = 0;
             for (int end = Math.Min(arcEnd, stretch.Last); vertex < end; vertex++)
             {
                 crossings -= Ray.Crossing(at[vertex], at[vertex + 1], anchor);
-                if (map.VertexTags[vertex + 1] <= finest) continue;
+                if (map.VertexTags[vertex + 1] <= finest)
+                    continue;
                 crossings += Ray.Crossing(at[kept], at[vertex + 1], anchor);
                 AddPosition(at[kept = vertex + 1], map.VertexTags[kept]);
                 edges++;
             }
 
             MoveAnchor(half, crossings);
-            if (edges > 0) sections.Add((edges, half));
-            if (vertex == stretch.Last) break;
+            if (edges > 0)
+                sections.Add((edges, half));
+            if (vertex == stretch.Last)
+                break;
         }
 
         runs.Signed(stretch.Chain - previousChain);
         runs.Count((2 * sections.Count) + (stretch.First == map.Chains.Starts[stretch.Chain] ? 1 : 0));
-        foreach ((int edges, HalfArc half) in sections) AddSection(edges, half);
+        foreach ((int edges, HalfArc half) in sections)
+            AddSection(edges, half);
         (previousChain, runCount) = (stretch.Chain, runCount + 1);
     }
 
     private void MoveAnchor(HalfArc half, int crossings)
     {
-        if (crossings == 0 || map.Topology.Faces.Left(half) == Faces.None) return;
-        int left = map.Resolve(map.Topology.Faces.Left(half), finest), right = map.Resolve(map.Topology.Faces.Right(half), finest);
+        if (crossings == 0 || map.Topology.Faces.Left(half) == Faces.None)
+            return;
+        int left = map.Resolve(map.Topology.Faces.Left(half), finest),
+            right = map.Resolve(map.Topology.Faces.Right(half), finest);
         anchorFaces[left] = anchorFaces.GetValueOrDefault(left) + crossings;
         anchorFaces[right] = anchorFaces.GetValueOrDefault(right) - crossings;
     }
@@ -90,7 +106,8 @@ internal sealed class ChunkWriter
         bool isBorder = map.Topology.Faces.Left(half) != Faces.None;
         Span<LineUse> lines = map.Topology.Lines[half.Arc];
         int lineCount = 0;
-        foreach (LineUse line in lines) lineCount += map.LineTag(line.Feature) > finest ? 1 : 0;
+        foreach (LineUse line in lines)
+            lineCount += map.LineTag(line.Feature) > finest ? 1 : 0;
 
         runs.Count(edges);
         runs.Count((2 * lineCount) + (isBorder ? 1 : 0));
@@ -102,7 +119,8 @@ internal sealed class ChunkWriter
 
         foreach (LineUse line in lines)
         {
-            if (map.LineTag(line.Feature) <= finest) continue;
+            if (map.LineTag(line.Feature) <= finest)
+                continue;
             features.WriteTo(labels, line.Feature);
             runs.Unsigned((2 * (ulong)line.Step) + (line.Reversed(half.IsBackward).IsBackward ? 1UL : 0));
         }
@@ -119,16 +137,20 @@ internal sealed class ChunkWriter
 
     private ByteWriter Assemble(int pointCount)
     {
-        ByteWriter faceTable = new(), featureTable = new(), attributes = new();
+        ByteWriter faceTable = new(),
+            featureTable = new(),
+            attributes = new();
         faces.WriteTo(faceTable, anchorFaces.Single(face => face.Value == 1).Key);
         for (int local = 0; local < faces.Ids.Count; local++)
         {
             int face = faces.Ids[local];
             bool merges = map.FaceTag(face) <= content.Coarsest;
             faceTable.Byte(merges ? map.FaceTag(face) : TagCode.Never);
-            if (merges) faces.WriteTo(faceTable, map.Merges.Into[face]);
+            if (merges)
+                faces.WriteTo(faceTable, map.Merges.Into[face]);
             faceTable.Count(map.Topology.Cover(face).Length);
-            foreach (int feature in map.Topology.Cover(face)) features.WriteTo(faceTable, feature);
+            foreach (int feature in map.Topology.Cover(face))
+                features.WriteTo(faceTable, feature);
         }
 
         (int Index, ulong IdLessIndex) previous = default;
@@ -146,8 +168,13 @@ internal sealed class ChunkWriter
         ByteWriter[] columns = [runs, labels, tags, coordinates, points, faceTable, featureTable, attributes];
         var body = new ByteWriter(256 + columns.Sum(column => column.Length));
         TileId cell = content.Key.Cell;
-        foreach (int count in (ReadOnlySpan<int>)[cell.Z, cell.X, cell.Y, runCount, pointCount, faces.Ids.Count, features.Ids.Count]) body.Count(count);
-        foreach (ByteWriter column in columns) body.Block(column.Written);
+        foreach (
+            int count in (ReadOnlySpan<int>)
+                [cell.Z, cell.X, cell.Y, runCount, pointCount, faces.Ids.Count, features.Ids.Count]
+        )
+            body.Count(count);
+        foreach (ByteWriter column in columns)
+            body.Block(column.Written);
         return body;
     }
 
@@ -162,7 +189,8 @@ internal sealed class ChunkWriter
         {
             bool isNew = numbers.TryAdd(id, Ids.Count);
             bytes.Count(Ids.Count - numbers[id]);
-            if (isNew) Ids.Add(id);
+            if (isNew)
+                Ids.Add(id);
         }
     }
 }

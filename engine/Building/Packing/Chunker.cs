@@ -13,7 +13,9 @@ namespace TopoTiles.Engine.Building.Packing;
 /// </summary>
 internal sealed class Chunker
 {
-    private const int BytesPerWeight = 6, WeightOfRun = 2, MostBytesWeighed = 4096;
+    private const int BytesPerWeight = 6,
+        WeightOfRun = 2,
+        MostBytesWeighed = 4096;
 
     private readonly RankedMap map;
     private readonly int capacity;
@@ -31,7 +33,11 @@ internal sealed class Chunker
         ForEachUse((chain, feature) => chainWeights[chain] += WeightOf(feature) / shares[feature]);
     }
 
-    public static (ChunkTree Tree, IReadOnlyDictionary<ChunkKey, byte[]> Chunks) Cut(RankedMap map, int capacity, Workers workers)
+    public static (ChunkTree Tree, IReadOnlyDictionary<ChunkKey, byte[]> Chunks) Cut(
+        RankedMap map,
+        int capacity,
+        Workers workers
+    )
     {
         var chunker = new Chunker(map, capacity, workers);
         return (chunker.Build(CellContent.OfWorld(map)), chunker.chunks);
@@ -39,14 +45,20 @@ internal sealed class Chunker
 
     private ChunkTree Build(CellContent content)
     {
-        if (content.Stretches.Count + content.Points.Count == 0 && IsBare(content)) return ChunkTree.Empty;
+        if (content.Stretches.Count + content.Points.Count == 0 && IsBare(content))
+            return ChunkTree.Empty;
         byte finest = FinestThatFits(content);
-        CellContent[] quarters = finest == TagCode.Finest ? [] : content.Quarters(map, finest == TagCode.Never ? content.Coarsest : (byte)(finest - 1));
+        CellContent[] quarters =
+            finest == TagCode.Finest
+                ? []
+                : content.Quarters(map, finest == TagCode.Never ? content.Coarsest : (byte)(finest - 1));
         var nodes = new ChunkTree[quarters.Length];
         workers.For(nodes.Length + 1, task =>
         {
-            if (task < nodes.Length) nodes[task] = Build(quarters[task]);
-            else if (finest != TagCode.Never) chunks[content.Key] = ChunkWriter.Write(map, content, finest);
+            if (task < nodes.Length)
+                nodes[task] = Build(quarters[task]);
+            else if (finest != TagCode.Never)
+                chunks[content.Key] = ChunkWriter.Write(map, content, finest);
         });
 
         return new ChunkTree(finest, nodes);
@@ -56,7 +68,8 @@ internal sealed class Chunker
     private bool IsBare(CellContent content)
     {
         int face = map.Topology.Faces.Around(content.Key.Box.Min);
-        while (map.Topology.CoverOf[face] == IdSets.Empty && map.FaceTag(face) <= content.Coarsest) face = map.Merges.Into[face];
+        while (map.Topology.CoverOf[face] == IdSets.Empty && map.FaceTag(face) <= content.Coarsest)
+            face = map.Merges.Into[face];
         return map.Topology.CoverOf[face] == IdSets.Empty;
     }
 
@@ -64,26 +77,34 @@ internal sealed class Chunker
     {
         Span<double> byTag = stackalloc double[TagCode.Never + 1];
         Box box = content.Key.Box;
-        double passing = 0, total = 0;
+        double passing = 0,
+            total = 0;
         foreach ((int chain, int first, int last) in content.Stretches)
         {
-            foreach (byte tag in map.VertexTags.AsSpan(first..(last + 1))) byTag[tag]++;
+            foreach (byte tag in map.VertexTags.AsSpan(first..(last + 1)))
+                byTag[tag]++;
             byTag[map.VertexTags[first]] += WeightOfRun + chainWeights[chain];
-            if (!box.Contains(map.Chains.Positions[first]) && !box.Contains(map.Chains.Positions[last])) passing += 2 + WeightOfRun + chainWeights[chain];
+            if (!box.Contains(map.Chains.Positions[first]) && !box.Contains(map.Chains.Positions[last]))
+                passing += 2 + WeightOfRun + chainWeights[chain];
         }
 
-        foreach (int point in content.Points) byTag[map.PointTag(point)] += 1 + WeightOf(map.Points.Tree.Ids![point]);
-        foreach (double weight in byTag) total += weight;
+        foreach (int point in content.Points)
+            byTag[map.PointTag(point)] += 1 + WeightOf(map.Points.Tree.Ids![point]);
+        foreach (double weight in byTag)
+            total += weight;
 
         // Edges that only pass through would pass through the quarters too, so they are no reason to split.
         double allowance = passing > capacity / 4 ? 2 * passing : 0;
-        if (total <= capacity + allowance || content.Key.Cell.Z == TileId.MaxZoom) return TagCode.Finest;
+        if (total <= capacity + allowance || content.Key.Cell.Z == TileId.MaxZoom)
+            return TagCode.Finest;
         for (int threshold = 1; threshold <= content.Coarsest; threshold++)
-            if ((total -= byTag[threshold]) <= (capacity / 2) + allowance) return (byte)threshold;
+            if ((total -= byTag[threshold]) <= (capacity / 2) + allowance)
+                return (byte)threshold;
         return TagCode.Never;
     }
 
-    private float WeightOf(int feature) => 1 + (Math.Min(map.Features.All[feature].Attributes.Length, MostBytesWeighed) / (float)BytesPerWeight);
+    private float WeightOf(int feature) =>
+        1 + (Math.Min(map.Features.All[feature].Attributes.Length, MostBytesWeighed) / (float)BytesPerWeight);
 
     private void ForEachUse(Action<int, int> visit)
     {
@@ -92,10 +113,14 @@ internal sealed class Chunker
         {
             foreach (HalfArc half in map.ChainArcs[chain])
             {
-                foreach (LineUse line in topology.Lines[half.Arc]) visit(chain, line.Feature);
-                if (topology.Faces.Left(half) == Faces.None) continue;
-                foreach (int feature in topology.Cover(topology.Faces.Left(half))) visit(chain, feature);
-                foreach (int feature in topology.Cover(topology.Faces.Right(half))) visit(chain, feature);
+                foreach (LineUse line in topology.Lines[half.Arc])
+                    visit(chain, line.Feature);
+                if (topology.Faces.Left(half) == Faces.None)
+                    continue;
+                foreach (int feature in topology.Cover(topology.Faces.Left(half)))
+                    visit(chain, feature);
+                foreach (int feature in topology.Cover(topology.Faces.Right(half)))
+                    visit(chain, feature);
             }
         }
     }

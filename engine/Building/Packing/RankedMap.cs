@@ -18,14 +18,23 @@ namespace TopoTiles.Engine.Building.Packing;
 /// <param name="Points">The points that are drawn.</param>
 /// <param name="LineTags">By feature.</param>
 internal sealed record RankedMap(
-    MapFeatures Features, MapTopology Topology, Merges Merges, Paths Chains, Lists<HalfArc> ChainArcs, byte[] VertexTags, PointSet Points, double[] LineTags)
+    MapFeatures Features,
+    MapTopology Topology,
+    Merges Merges,
+    Paths Chains,
+    Lists<HalfArc> ChainArcs,
+    byte[] VertexTags,
+    PointSet Points,
+    double[] LineTags
+)
 {
     public static byte[] Encode(Ranks ranks, Workers workers)
     {
         byte[] codes = new byte[ranks.Tags.Length];
         workers.ForBlocks(codes.Length, 1 << 16, (start, end) =>
         {
-            for (int vertex = start; vertex < end; vertex++) codes[vertex] = TagCode.OfTag(ranks.Tags[vertex]);
+            for (int vertex = start; vertex < end; vertex++)
+                codes[vertex] = TagCode.OfTag(ranks.Tags[vertex]);
         });
 
         return codes;
@@ -40,7 +49,8 @@ internal sealed record RankedMap(
     /// <summary>The face that <paramref name="face"/> is part of at a threshold.</summary>
     public int Resolve(int face, byte threshold)
     {
-        while (FaceTag(face) <= threshold) face = Merges.Into[face];
+        while (FaceTag(face) <= threshold)
+            face = Merges.Into[face];
         return face;
     }
 }

@@ -34,7 +34,11 @@ internal sealed class Footprint
             }
 
             return narrowest.MinX == WebMercator.WorldSize && narrowest.MaxX > narrowest.MinX
-                ? narrowest with { MinX = 0, MaxX = narrowest.Width }
+                ? narrowest with
+                {
+                    MinX = 0,
+                    MaxX = narrowest.Width,
+                }
                 : narrowest;
         }
     }

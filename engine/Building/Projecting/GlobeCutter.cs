@@ -10,7 +10,8 @@ namespace TopoTiles.Engine.Building.Projecting;
 /// </summary>
 internal sealed class GlobeCutter(SourceLayer layer)
 {
-    private readonly Doubts crossing = new(), asWritten = new();
+    private readonly Doubts crossing = new(),
+        asWritten = new();
 
     public IEnumerable<string> Warnings
     {
@@ -34,14 +35,17 @@ internal sealed class GlobeCutter(SourceLayer layer)
     public List<Position[]>[]? Cut(in SourceFeature feature)
     {
         Part[] parts = feature.Parts;
-        if (Array.TrueForAll(parts, IsPlain)) return null;
+        if (Array.TrueForAll(parts, IsPlain))
+            return null;
 
         var pieces = new List<Position[]>[parts.Length];
-        bool shellsRunClockwise = ShellsRunClockwise(parts), shellCrosses = false;
+        bool shellsRunClockwise = ShellsRunClockwise(parts),
+            shellCrosses = false;
         for (int i = 0; i < parts.Length; i++)
         {
             Part part = parts[i];
-            if (part.Kind != PartKind.Hole) shellCrosses = false;
+            if (part.Kind != PartKind.Hole)
+                shellCrosses = false;
             if (IsPlain(part))
             {
                 pieces[i] = part.Kind == PartKind.Points ? [] : [part.Positions.ToArray()];
@@ -56,8 +60,10 @@ internal sealed class GlobeCutter(SourceLayer layer)
                 _ => shellCrosses ? WayRound.Short(path) : WayRound.OfRing(path, !shellsRunClockwise),
             };
             bool crosses = way.Crossings.Count > 0;
-            if (part.Kind == PartKind.Shell) shellCrosses = crosses;
-            if (way.IsInDoubt) (crosses ? crossing : asWritten).Add(feature.Id);
+            if (part.Kind == PartKind.Shell)
+                shellCrosses = crosses;
+            if (way.IsInDoubt)
+                (crosses ? crossing : asWritten).Add(feature.Id);
 
             var unrolled = UnrolledPath.Of(path, way.Crossings.Contains);
             pieces[i] = part.IsRing
@@ -65,7 +71,8 @@ internal sealed class GlobeCutter(SourceLayer layer)
                 : Antimeridian.CutLine(unrolled);
 
             // A part with no extent stays as a position, so that it is counted as such.
-            if (pieces[i].Count == 0) pieces[i].Add([Globe.Wrap(path[0])]);
+            if (pieces[i].Count == 0)
+                pieces[i].Add([Globe.Wrap(path[0])]);
         }
 
         return pieces;
@@ -74,7 +81,8 @@ internal sealed class GlobeCutter(SourceLayer layer)
     private static bool IsPlain(Part part)
     {
         const double Rim = WebMercator.HighestLatitude;
-        if (part.Kind == PartKind.Points) return true;
+        if (part.Kind == PartKind.Points)
+            return true;
         var box = Box.Of(part.Positions.Span);
         return box.Width <= Globe.HalfTurn && new Box(-Globe.HalfTurn, -Rim, Globe.HalfTurn, Rim).Contains(box);
     }
@@ -110,7 +118,8 @@ internal sealed class GlobeCutter(SourceLayer layer)
 
         public void Add(ulong feature)
         {
-            if (Count == 0) FirstFeature = feature;
+            if (Count == 0)
+                FirstFeature = feature;
             Count++;
         }
     }

@@ -22,14 +22,16 @@ internal static class GridProjector
         Position[] positions = flat.Paths.Positions;
         workers.ForBlocks(flat.Paths.VertexCount, PositionsPerBlock, (start, end) =>
         {
-            foreach (ref Position p in positions.AsSpan(start..end)) p = WebMercator.Project(p);
+            foreach (ref Position p in positions.AsSpan(start..end))
+                p = WebMercator.Project(p);
         });
 
         foreach (Position[] points in new[] { flat.Points, flat.ControlPoints })
         {
             workers.ForBlocks(points.Length, PositionsPerBlock, (start, end) =>
             {
-                foreach (ref Position p in points.AsSpan(start..end)) p = WebMercator.Project(Globe.Wrap(p)).Rounded();
+                foreach (ref Position p in points.AsSpan(start..end))
+                    p = WebMercator.Project(Globe.Wrap(p)).Rounded();
             });
         }
 
@@ -41,6 +43,10 @@ internal static class GridProjector
             distinct.EndPath();
         }
 
-        return flat with { Paths = distinct.Build(), Warnings = [.. cutters.SelectMany(cutter => cutter.Warnings)] };
+        return flat with
+        {
+            Paths = distinct.Build(),
+            Warnings = [.. cutters.SelectMany(cutter => cutter.Warnings)],
+        };
     }
 }

@@ -18,7 +18,8 @@ internal static class ChainJoiner
         MapFeatures features,
         Merges merges,
         double[] lineTags,
-        Workers workers)
+        Workers workers
+    )
     {
         ArcSet graph = map.Graph;
         double[] arcTags = ArcTags(map, merges, lineTags);

@@ -33,20 +33,30 @@ internal sealed record RankingTask(Chains Chains, IReadOnlyList<PointSet> Points
     /// <summary>The share of a round's remaining vertices that may be there only because they waited for another group.</summary>
     public double MostDelayed { get; init; } = 0.005;
 
-    public static double SquareMetresPerSquareDegree(double latitude) => MetresPerDegree * MetresPerDegree * Narrowing(latitude);
+    public static double SquareMetresPerSquareDegree(double latitude) =>
+        MetresPerDegree * MetresPerDegree * Narrowing(latitude);
 
-    public Ranks Run(Workers workers) => Method switch
-    {
-        SimplificationMethod.DouglasPeucker => DouglasPeucker.Rank(this, workers),
-        SimplificationMethod.Grid when IsGeographic =>
-            Rounds.Rank(this with { Chains = WithPoleCornersPinned() }, workers),
-        _ => Rounds.Rank(this, workers),
-    };
+    public Ranks Run(Workers workers) =>
+        Method switch
+        {
+            SimplificationMethod.DouglasPeucker => DouglasPeucker.Rank(this, workers),
+            SimplificationMethod.Grid when IsGeographic => Rounds.Rank(
+                this with
+                {
+                    Chains = WithPoleCornersPinned(),
+                },
+                workers
+            ),
+            _ => Rounds.Rank(this, workers),
+        };
 
     /// <summary>The effective area of <paramref name="v"/> between its neighbours. It is always finite.</summary>
     public double Area(Position a, Position v, Position b)
     {
-        double ax = a.X - v.X, ay = a.Y - v.Y, bx = b.X - v.X, by = b.Y - v.Y;
+        double ax = a.X - v.X,
+            ay = a.Y - v.Y,
+            bx = b.X - v.X,
+            by = b.Y - v.Y;
         if (IsGeographic)
         {
             // The scale is that of the triangle's middle. At the vertex itself it may be zero, on a pole.
@@ -56,7 +66,11 @@ internal sealed record RankingTask(Chains Chains, IReadOnlyList<PointSet> Points
 
         double area = Math.Abs((ax * by) - (ay * bx)) / 2;
         if (Method == SimplificationMethod.Weighted && area > 0)
-            area *= 1 - (AngleWeight * ((ax * bx) + (ay * by)) / Math.Sqrt(((ax * ax) + (ay * ay)) * ((bx * bx) + (by * by))));
+            area *=
+                1
+                - (
+                    AngleWeight * ((ax * bx) + (ay * by)) / Math.Sqrt(((ax * ax) + (ay * ay)) * ((bx * bx) + (by * by)))
+                );
         return area is >= 0 and < double.MaxValue ? area : double.MaxValue;
     }
 
@@ -86,10 +100,15 @@ internal sealed record RankingTask(Chains Chains, IReadOnlyList<PointSet> Points
         Role[] roles = [.. Chains.Roles];
         for (int v = 0; v < roles.Length; v++)
         {
-            if (roles[v] != Role.Free || !Globe.IsAtPole(at[v])) continue;
-            if (!Globe.IsAtPole(at[v - 1]) || !Globe.IsAtPole(at[v + 1])) roles[v] = Role.Pinned;
+            if (roles[v] != Role.Free || !Globe.IsAtPole(at[v]))
+                continue;
+            if (!Globe.IsAtPole(at[v - 1]) || !Globe.IsAtPole(at[v + 1]))
+                roles[v] = Role.Pinned;
         }
 
-        return Chains with { Roles = roles };
+        return Chains with
+        {
+            Roles = roles,
+        };
     }
 }

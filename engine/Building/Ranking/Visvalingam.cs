@@ -11,7 +11,7 @@ internal static class Visvalingam
     {
         queue.Reset(group.Outcomes);
         List<int> affected = [];
-        for (double now = from; queue.Least <= Math.Min(to, double.MaxValue);)
+        for (double now = from; queue.Least <= Math.Min(to, double.MaxValue); )
         {
             cancel.ThrowIfCancellationRequested();
             now = double.MaxNative(now, queue.Least);
@@ -25,11 +25,13 @@ internal static class Visvalingam
             affected.Clear();
             group.Remove(v, now, affected);
             queue.Set(v, double.PositiveInfinity);
-            foreach (int other in affected) queue.Set(other, group.Area(other));
+            foreach (int other in affected)
+                queue.Set(other, group.Area(other));
         }
 
         Span<double> outcomes = group.Outcomes;
         for (int v = 0; v < outcomes.Length; v++)
-            if (!group.IsRemoved(v)) outcomes[v] = queue[v];
+            if (!group.IsRemoved(v))
+                outcomes[v] = queue[v];
     }
 }

@@ -32,11 +32,14 @@ internal sealed class ExactArcs
             places[Layers[layer].Name] = (path, flat.Features.Roles[layer]);
             foreach (HalfArc half in Graph.Routes[path])
             {
-                if (flat.Features.Roles[layer] == LayerRole.Static) chains.Roles.AsSpan(Graph.Arcs.Starts[half.Arc], Graph.Arcs.Length(half.Arc)).Fill(Role.Pinned);
-                else Uses[half.Arc]++;
+                if (flat.Features.Roles[layer] == LayerRole.Static)
+                    chains.Roles.AsSpan(Graph.Arcs.Starts[half.Arc], Graph.Arcs.Length(half.Arc)).Fill(Role.Pinned);
+                else
+                    Uses[half.Arc]++;
             }
 
-            if (flat.Features.Roles[layer] != LayerRole.Static) Positions += flat.Paths.Length(path);
+            if (flat.Features.Roles[layer] != LayerRole.Static)
+                Positions += flat.Paths.Length(path);
         }
 
         PointSet[] points = [PointSet.Of(flat.Points, null, Workers), PointSet.Of(flat.ControlPoints, null, Workers)];
@@ -64,10 +67,12 @@ internal sealed class ExactArcs
     {
         (int path, LayerRole role) = places.GetValueOrDefault(layer.Name);
         return layer.Features.Select(feature => Array.ConvertAll(feature.Parts, part =>
-        {
-            int own = part.Kind == PartKind.Points ? -1 : path++;
-            return own < 0 || role == LayerRole.Static || Graph.Routes[own].IsEmpty ? new RoutedPart(part) : new RoutedPart(part, Graph, own, routeOffsets[own]);
-        }));
+            {
+                int own = part.Kind == PartKind.Points ? -1 : path++;
+                return own < 0 || role == LayerRole.Static || Graph.Routes[own].IsEmpty
+                    ? new RoutedPart(part)
+                    : new RoutedPart(part, Graph, own, routeOffsets[own]);
+            }));
     }
 
     private void PinWhereEdgesMeet(Chains chains)
@@ -75,7 +80,8 @@ internal sealed class ExactArcs
         var index = new EdgeIndex(chains.Paths, Workers);
         Workers.ForBlocks(index.RunCount, 1024, (start, end) =>
         {
-            for (int run = start; run < end; run++) index.VisitPairs(run, margin: 0, new Pinner(chains.Paths.Positions, chains.Roles));
+            for (int run = start; run < end; run++)
+                index.VisitPairs(run, margin: 0, new Pinner(chains.Paths.Positions, chains.Roles));
         });
     }
 
@@ -83,11 +89,19 @@ internal sealed class ExactArcs
     {
         public void Visit(int edge, int other)
         {
-            Position a = At[edge], b = At[edge + 1], c = At[other], d = At[other + 1];
-            if (Within(a, c, d) || Within(d, a, b) || (b != c && (Within(b, c, d) || Within(c, a, b) || Orientation.Cross(a, b, c, d))))
+            Position a = At[edge],
+                b = At[edge + 1],
+                c = At[other],
+                d = At[other + 1];
+            if (
+                Within(a, c, d)
+                || Within(d, a, b)
+                || (b != c && (Within(b, c, d) || Within(c, a, b) || Orientation.Cross(a, b, c, d)))
+            )
                 Roles[edge] = Roles[edge + 1] = Roles[other] = Roles[other + 1] = Role.Pinned;
         }
 
-        private static bool Within(Position p, Position from, Position to) => Orientation.OnSegment(p, from, to) && p != from && p != to;
+        private static bool Within(Position p, Position from, Position to) =>
+            Orientation.OnSegment(p, from, to) && p != from && p != to;
     }
 }

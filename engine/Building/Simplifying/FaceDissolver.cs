@@ -19,21 +19,45 @@ internal static class FaceDissolver
     {
         LayerRole[] roles = Flattener.Roles(map, options.Control, options.Static);
         FlatMap flat = Flattener.AsItIs(map, roles);
-        Box extent = Enumerable.Range(0, flat.Sources.Length).Where(path => flat.Sources[path].IsRing).Aggregate(Box.Empty, (box, path) => box.With(Box.Of(flat.Paths[path])));
-        if (!(extent.Width > 0 && extent.Height > 0)) return map;
+        Box extent = Enumerable
+            .Range(0, flat.Sources.Length)
+            .Where(path => flat.Sources[path].IsRing)
+            .Aggregate(Box.Empty, (box, path) => box.With(Box.Of(flat.Paths[path])));
+        if (!(extent.Width > 0 && extent.Height > 0))
+            return map;
 
         // Lines take no part, and become empty paths so that the numbering holds.
-        var grid = new LocalGrid(extent.Min, Math.ScaleB(1, GridBits - 1 - Math.ILogB(Math.Max(extent.Width, extent.Height))), []);
+        var grid = new LocalGrid(
+            extent.Min,
+            Math.ScaleB(1, GridBits - 1 - Math.ILogB(Math.Max(extent.Width, extent.Height))),
+            []
+        );
         var rings = new PathsBuilder(flat.Paths.VertexCount);
         for (int path = 0; path < flat.Paths.Count; rings.EndPath(), path++)
-            foreach (Position position in flat.Sources[path].IsRing ? flat.Paths[path] : []) rings.Add(grid.Enter(position));
+            foreach (Position position in flat.Sources[path].IsRing ? flat.Paths[path] : [])
+                rings.Add(grid.Enter(position));
 
-        var points = PointSet.Of([.. flat.Points.Concat(flat.ControlPoints).Where(point => extent.Contains(point)).Select(point => grid.Place(point).Rounded())], null, workers);
-        var topology = MapTopology.Of(Noder.Node(ArcBuilder.Build(rings.Build(), _ => true, workers), [], workers), flat.Sources, workers);
+        var points = PointSet.Of(
+            [
+                .. flat
+                    .Points.Concat(flat.ControlPoints)
+                    .Where(point => extent.Contains(point))
+                    .Select(point => grid.Place(point).Rounded()),
+            ],
+            null,
+            workers
+        );
+        var topology = MapTopology.Of(
+            Noder.Node(ArcBuilder.Build(rings.Build(), _ => true, workers), [], workers),
+            flat.Sources,
+            workers
+        );
         Box[] bounds = topology.BoundsOfFaces();
         for (int face = Faces.Outside + 1; face < topology.Faces.Count; face++)
         {
-            double unit = options.MeasuresGround(map) ? RankingTask.SquareMetresPerSquareDegree(grid.Leave(bounds[face].Centre).Y) : 1;
+            double unit = options.MeasuresGround(map)
+                ? RankingTask.SquareMetresPerSquareDegree(grid.Leave(bounds[face].Centre).Y)
+                : 1;
             topology.Faces.Areas[face] *= unit / (grid.Scale * grid.Scale);
         }
 
@@ -44,15 +68,28 @@ internal static class FaceDissolver
         int next = 0;
         return map with
         {
-            Layers = [.. map.Layers.Zip(roles, (layer, role) => role == LayerRole.Control ? layer : layer with
-            {
-                Features = [.. layer.Features.Select(feature => Redraw(feature, next++, role)).OfType<SourceFeature>()],
-            })],
+            Layers =
+            [
+                .. map.Layers.Zip(roles, (layer, role) =>
+                    role == LayerRole.Control
+                        ? layer
+                        : layer with
+                        {
+                            Features =
+                            [
+                                .. layer
+                                    .Features.Select(feature => Redraw(feature, next++, role))
+                                    .OfType<SourceFeature>(),
+                            ],
+                        }
+                ),
+            ],
         };
 
         SourceFeature? Redraw(SourceFeature feature, int index, LayerRole role)
         {
-            if (role == LayerRole.Static || !Array.Exists(feature.Parts, part => part.IsRing)) return feature;
+            if (role == LayerRole.Static || !Array.Exists(feature.Parts, part => part.IsRing))
+                return feature;
             List<Ring> traced = tracer.Trace(outlines[index]);
             heights.Borrow(index, outlines[index]);
             Part[] parts =
@@ -61,7 +98,13 @@ internal static class FaceDissolver
                 .. traced.Select(ring => PartOf(ring, index)),
             ];
             bool hasSplit = feature.Type == GeometryType.Polygon && traced.Count(ring => ring.IsShell) > 1;
-            return parts.Length == 0 ? null : feature with { Parts = parts, Type = hasSplit ? GeometryType.MultiPolygon : feature.Type };
+            return parts.Length == 0
+                ? null
+                : feature with
+                {
+                    Parts = parts,
+                    Type = hasSplit ? GeometryType.MultiPolygon : feature.Type,
+                };
         }
 
         Part PartOf(Ring ring, int feature)
@@ -73,11 +116,16 @@ internal static class FaceDissolver
     }
 
     private static OutlineHeights HeightsOf(
-        SourceMap map, LayerRole[] roles, FlatMap flat, MapTopology topology, LocalGrid grid)
+        SourceMap map,
+        LayerRole[] roles,
+        FlatMap flat,
+        MapTopology topology,
+        LocalGrid grid
+    )
     {
         var heights = new OutlineHeights(topology);
-        IEnumerable<Part> paths = map.Layers
-            .Where((_, layer) => roles[layer] != LayerRole.Control)
+        IEnumerable<Part> paths = map
+            .Layers.Where((_, layer) => roles[layer] != LayerRole.Control)
             .SelectMany(layer => layer.Features)
             .SelectMany(feature => feature.Parts)
             .Where(part => part.Kind != PartKind.Points);
@@ -104,14 +152,19 @@ internal static class FaceDissolver
         {
             var half = new HalfArc(index);
             int[] right = CoverOf(topology.Faces.Right(half));
-            halves.AddRange(CoverOf(topology.Faces.Left(half)).Where(feature => !right.Contains(feature)).Select(feature => (feature, half)));
+            halves.AddRange(
+                CoverOf(topology.Faces.Left(half))
+                    .Where(feature => !right.Contains(feature))
+                    .Select(feature => (feature, half))
+            );
         }
 
         return Lists.Group(features, halves);
 
         int[] CoverOf(int face)
         {
-            while (merges.Tags[face] < area) face = merges.Into[face];
+            while (merges.Tags[face] < area)
+                face = merges.Into[face];
             return topology.Cover(face);
         }
     }
@@ -126,6 +179,9 @@ internal static class FaceDissolver
             return Place(p);
         }
 
-        public Position Leave(Position p) => Originals.TryGetValue(p, out Position original) ? original : new(Origin.X + (p.X / Scale), Origin.Y + (p.Y / Scale));
+        public Position Leave(Position p) =>
+            Originals.TryGetValue(p, out Position original)
+                ? original
+                : new(Origin.X + (p.X / Scale), Origin.Y + (p.Y / Scale));
     }
 }

@@ -44,34 +44,64 @@ internal static class MapSimplifier
 {
     public static SimplifiedMap Simplify(SourceMap map, SimplifyOptions options, CancellationToken cancel = default)
     {
-        SourceMap merged = options.MergeBelow is { } area ? FaceDissolver.Dissolve(map, area, options, new Workers(options.Threads, cancel)) : map;
+        SourceMap merged = options.MergeBelow is { } area
+            ? FaceDissolver.Dissolve(map, area, options, new Workers(options.Threads, cancel))
+            : map;
         ExactArcs arcs = Garbage.After(() => new ExactArcs(merged, options, cancel));
         VertexSelection selection = Garbage.After(() => VertexSelection.For(arcs, options.Target));
 
         SourceMap result = merged with
         {
-            Layers = [.. arcs.Layers.Select(layer => layer with
-            {
-                Features = [.. layer.Features.Zip(arcs.Parts(layer), (feature, parts) => feature with { Parts = Array.ConvertAll(parts, part => Filter(part, selection.Kept)) })],
-            })],
+            Layers =
+            [
+                .. arcs.Layers.Select(layer =>
+                    layer with
+                    {
+                        Features =
+                        [
+                            .. layer.Features.Zip(arcs.Parts(layer), (feature, parts) =>
+                                feature with
+                                {
+                                    Parts = Array.ConvertAll(parts, part => Filter(part, selection.Kept)),
+                                }
+                            ),
+                        ],
+                    }
+                ),
+            ],
         };
-        int mergedAway = map.Layers.Sum(layer => layer.Features.Count) - merged.Layers.Sum(layer => layer.Features.Count);
-        int before = CountPositions(map.Layers.IntersectBy(result.Layers.Select(layer => layer.Name), layer => layer.Name));
+        int mergedAway =
+            map.Layers.Sum(layer => layer.Features.Count) - merged.Layers.Sum(layer => layer.Features.Count);
+        int before = CountPositions(
+            map.Layers.IntersectBy(result.Layers.Select(layer => layer.Name), layer => layer.Name)
+        );
         return new SimplifiedMap(result, before, CountPositions(result.Layers), selection.StoppedShortOf, mergedAway);
     }
 
     public static TaggedMap Rank(SourceMap map, SimplifyOptions options, CancellationToken cancel = default)
     {
-        if (options.Method == SimplificationMethod.Grid) throw new MapException("The method 'grid' gives no tags. Rank with vw, weighted or dp.");
+        if (options.Method == SimplificationMethod.Grid)
+            throw new MapException("The method 'grid' gives no tags. Rank with vw, weighted or dp.");
         var arcs = new ExactArcs(map, options, cancel);
         double[] tags = arcs.Task.Run(arcs.Workers).Tags;
         return new TaggedMap(
-            map with { Layers = arcs.Layers },
-            [.. arcs.Layers.Select(layer => arcs.Parts(layer).Select(parts => Array.ConvertAll(parts, part => part.Tags(tags))).ToArray())]);
+            map with
+            {
+                Layers = arcs.Layers,
+            },
+            [
+                .. arcs.Layers.Select(layer =>
+                    arcs.Parts(layer).Select(parts => Array.ConvertAll(parts, part => part.Tags(tags))).ToArray()
+                ),
+            ]
+        );
     }
 
     private static int CountPositions(IEnumerable<SourceLayer> layers) =>
-        layers.SelectMany(layer => layer.Features).SelectMany(feature => feature.Parts).Sum(part => part.Kind == PartKind.Points ? 0 : part.Positions.Length);
+        layers
+            .SelectMany(layer => layer.Features)
+            .SelectMany(feature => feature.Parts)
+            .Sum(part => part.Kind == PartKind.Points ? 0 : part.Positions.Length);
 
     private static Part Filter(RoutedPart routed, bool[] kept) =>
         routed.IsFixed ? routed.Part : routed.Part.Pick(routed.Kept(kept));

@@ -26,15 +26,18 @@ internal sealed class OutlineHeights(MapTopology topology)
     {
         features.Add(source.Feature);
         Dictionary<Position, double> own = [];
-        for (int i = 0; i < ring.Positions.Length; i++) own.TryAdd(toGrid(ring.Positions.Span[i]), ring.HeightAt(i));
+        for (int i = 0; i < ring.Positions.Length; i++)
+            own.TryAdd(toGrid(ring.Positions.Span[i]), ring.HeightAt(i));
 
         List<Position> route = [];
-        foreach (HalfArc half in topology.Graph.Routes[path]) topology.Graph.AppendTo(route, half);
+        foreach (HalfArc half in topology.Graph.Routes[path])
+            topology.Graph.AppendTo(route, half);
         double[] along = [.. route.Select(vertex => own.GetValueOrDefault(vertex, double.NaN))];
         FillGaps(route, along);
         for (int i = 0; i < along.Length; i++)
         {
-            if (double.IsNaN(along[i]) || heights.TryAdd((source.Feature, route[i]), along[i])) continue;
+            if (double.IsNaN(along[i]) || heights.TryAdd((source.Feature, route[i]), along[i]))
+                continue;
             laterVisits[(source.Feature, route[i], route[(i + 1) % route.Count])] = along[i];
             laterVisits[(source.Feature, route[i], route[(i + route.Count - 1) % route.Count])] = along[i];
         }
@@ -43,7 +46,8 @@ internal sealed class OutlineHeights(MapTopology topology)
     /// <summary>Gives a feature heights along its new outline, from the face inside, or else the one outside.</summary>
     public void Borrow(int feature, ReadOnlySpan<HalfArc> outline)
     {
-        if (!features.Contains(feature)) return;
+        if (!features.Contains(feature))
+            return;
         foreach (HalfArc half in outline)
         {
             int[] inside = topology.Cover(topology.Faces.Left(half));
@@ -62,7 +66,8 @@ internal sealed class OutlineHeights(MapTopology topology)
     /// <summary>The <see cref="Part.Heights"/> of one of a feature's new rings, which is closed.</summary>
     public double[] Of(int feature, Position[] ring)
     {
-        if (!features.Contains(feature)) return [];
+        if (!features.Contains(feature))
+            return [];
         double[] along = new double[ring.Length - 1];
         for (int i = 0; i < along.Length; i++)
         {
@@ -79,7 +84,8 @@ internal sealed class OutlineHeights(MapTopology topology)
     {
         int count = along.Length;
         int first = Array.FindIndex(along, double.IsFinite);
-        if (first < 0) return;
+        if (first < 0)
+            return;
 
         // Both count from the first known height, and run once round the ring.
         double[] distances = new double[count + 1];
@@ -87,7 +93,8 @@ internal sealed class OutlineHeights(MapTopology topology)
         for (int step = 1; step <= count; step++)
         {
             distances[step] = distances[step - 1] + ring[At(step - 1)].DistanceTo(ring[At(step)]);
-            if (double.IsNaN(along[At(step)])) continue;
+            if (double.IsNaN(along[At(step)]))
+                continue;
             double rise = along[At(step)] - along[At(known)];
             for (int gap = known + 1; gap < step; gap++)
             {

@@ -14,7 +14,14 @@ namespace TopoTiles.Engine.Building.Topology;
 /// <param name="Covers">The distinct sets of features.</param>
 /// <param name="Lines">Each arc's lines, in order of feature and then of step.</param>
 /// <param name="Repaired">The number of features whose polygons were not valid.</param>
-internal sealed record MapTopology(ArcSet Graph, Faces Faces, int[] CoverOf, IdSets Covers, Lists<LineUse> Lines, int Repaired)
+internal sealed record MapTopology(
+    ArcSet Graph,
+    Faces Faces,
+    int[] CoverOf,
+    IdSets Covers,
+    Lists<LineUse> Lines,
+    int Repaired
+)
 {
     /// <summary>The number of distinct vertices.</summary>
     public int VertexCount => Graph.Arcs.VertexCount - (2 * Graph.Count) + Graph.NodeCount;

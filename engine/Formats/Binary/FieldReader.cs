@@ -24,11 +24,14 @@ internal ref struct FieldReader(ReadOnlySpan<byte> record)
     }
 
     public static Position Finite(Position place) =>
-        double.IsFinite(place.X) && double.IsFinite(place.Y) ? place : throw new BadRecordException("a coordinate is not a finite number");
+        double.IsFinite(place.X) && double.IsFinite(place.Y)
+            ? place
+            : throw new BadRecordException("a coordinate is not a finite number");
 
     public ReadOnlySpan<byte> Take(long count)
     {
-        if ((ulong)count > (ulong)Rest.Length) throw new BadRecordException("it is shorter than it says, so the file is damaged");
+        if ((ulong)count > (ulong)Rest.Length)
+            throw new BadRecordException("it is shorter than it says, so the file is damaged");
         ReadOnlySpan<byte> taken = Rest[..(int)count];
         Rest = Rest[(int)count..];
         return taken;
@@ -38,9 +41,11 @@ internal ref struct FieldReader(ReadOnlySpan<byte> record)
 
     public ushort UInt16() => BinaryPrimitives.ReadUInt16LittleEndian(Take(2));
 
-    public uint UInt32() => IsBigEndian ? BinaryPrimitives.ReadUInt32BigEndian(Take(4)) : BinaryPrimitives.ReadUInt32LittleEndian(Take(4));
+    public uint UInt32() =>
+        IsBigEndian ? BinaryPrimitives.ReadUInt32BigEndian(Take(4)) : BinaryPrimitives.ReadUInt32LittleEndian(Take(4));
 
-    public ulong UInt64() => IsBigEndian ? BinaryPrimitives.ReadUInt64BigEndian(Take(8)) : BinaryPrimitives.ReadUInt64LittleEndian(Take(8));
+    public ulong UInt64() =>
+        IsBigEndian ? BinaryPrimitives.ReadUInt64BigEndian(Take(8)) : BinaryPrimitives.ReadUInt64LittleEndian(Take(8));
 
     public double Double() => BitConverter.UInt64BitsToDouble(UInt64());
 

@@ -9,7 +9,8 @@ namespace TopoTiles.Engine.Formats.Binary;
 internal sealed class RecordStream(Stream stream, string what, ReadLimits limits)
 {
     private byte[] buffer = new byte[1 << 16];
-    private int start, end;
+    private int start,
+        end;
 
     public long Offset { get; private set; }
 
@@ -20,8 +21,12 @@ internal sealed class RecordStream(Stream stream, string what, ReadLimits limits
     /// <summary>The next bytes, which last until the next call.</summary>
     public ReadOnlySpan<byte> Take(long count)
     {
-        if (count < 0) throw Damaged("a length is negative");
-        if (!Fill(count)) throw new MapException($"{what} ends too soon, at byte {Offset + end - start:N0}. It is damaged or was cut short: copy or export it again.");
+        if (count < 0)
+            throw Damaged("a length is negative");
+        if (!Fill(count))
+            throw new MapException(
+                $"{what} ends too soon, at byte {Offset + end - start:N0}. It is damaged or was cut short: copy or export it again."
+            );
         start += (int)count;
         Offset += count;
         return buffer.AsSpan(start - (int)count, (int)count);
@@ -29,20 +34,24 @@ internal sealed class RecordStream(Stream stream, string what, ReadLimits limits
 
     public void Skip(long count)
     {
-        for (; count > 0; count -= buffer.Length) Take(Math.Min(count, buffer.Length));
+        for (; count > 0; count -= buffer.Length)
+            Take(Math.Min(count, buffer.Length));
     }
 
     /// <summary>Goes to an offset, which may be an earlier one only if <see cref="CanGoBack"/>.</summary>
     public void MoveTo(long offset)
     {
-        if (offset >= Offset && (!stream.CanSeek || offset - Offset < buffer.Length)) Skip(offset - Offset);
-        else (stream.Position, Offset, start, end) = (offset, offset, 0, 0);
+        if (offset >= Offset && (!stream.CanSeek || offset - Offset < buffer.Length))
+            Skip(offset - Offset);
+        else
+            (stream.Position, Offset, start, end) = (offset, offset, 0, 0);
     }
 
     /// <summary>Reads to the end, where a zip entry has the checksum of what came before.</summary>
     public void Finish() => stream.CopyTo(Stream.Null);
 
-    public MapException Damaged(string problem) => new($"{what} is damaged before byte {Offset:N0}: {problem}. Copy or export it again.");
+    public MapException Damaged(string problem) =>
+        new($"{what} is damaged before byte {Offset:N0}: {problem}. Copy or export it again.");
 
     private bool Fill(long count)
     {
@@ -57,7 +66,8 @@ internal sealed class RecordStream(Stream stream, string what, ReadLimits limits
             }
 
             int read = stream.Read(buffer.AsSpan(end));
-            if (read == 0) return false;
+            if (read == 0)
+                return false;
             end += read;
         }
 

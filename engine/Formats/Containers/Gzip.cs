@@ -31,8 +31,10 @@ internal static class Gzip
         public override int Read(Span<byte> buffer)
         {
             int read = content.Read(buffer);
-            if (read > 0 || buffer.IsEmpty) return read;
-            if (gaveStrayByte) throw new MapException("The gzip ends too soon. It may have been cut short: copy or upload it again.");
+            if (read > 0 || buffer.IsEmpty)
+                return read;
+            if (gaveStrayByte)
+                throw new MapException("The gzip ends too soon. It may have been cut short: copy or upload it again.");
             gaveStrayByte = true;
             buffer[0] = 0;
             return 1;

@@ -24,8 +24,10 @@ internal sealed class SideFiles
 
         foreach (ZipEntry entry in entries)
         {
-            if (entry.Extension == "shp") shapeStems.Add(entry.Stem);
-            else if (Exact(entry, "shp") is null) unclaimed.TryAdd(entry.Path, entry);
+            if (entry.Extension == "shp")
+                shapeStems.Add(entry.Stem);
+            else if (Exact(entry, "shp") is null)
+                unclaimed.TryAdd(entry.Path, entry);
         }
     }
 

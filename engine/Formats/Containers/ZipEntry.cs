@@ -29,9 +29,10 @@ internal sealed class ZipEntry(ZipArchiveEntry entry, string path, string stored
     /// <summary>Whether it is a folder, a hidden file, or what macOS adds.</summary>
     public bool IsLitter => FileName is "" or ['.', ..] || path.Contains("__MACOSX", StringComparison.Ordinal);
 
-    public Stream Open(CancellationToken cancel) => entry.IsEncrypted
-        ? throw new MapException("The zip needs a password. Make it again without one.")
-        : new CheckedContent(entry, cancel);
+    public Stream Open(CancellationToken cancel) =>
+        entry.IsEncrypted
+            ? throw new MapException("The zip needs a password. Make it again without one.")
+            : new CheckedContent(entry, cancel);
 
     private static string StemOf(string name) => name.Contains('.') ? name[..name.LastIndexOf('.')] : name;
 
@@ -58,7 +59,8 @@ internal sealed class ZipEntry(ZipArchiveEntry entry, string path, string stored
 
         protected override void Dispose(bool disposing)
         {
-            if (disposing) content.Dispose();
+            if (disposing)
+                content.Dispose();
             base.Dispose(disposing);
         }
     }

@@ -18,24 +18,30 @@ internal static class ZipNames
 
         StoredName[] names = ZipDirectory.ReadNames(content, zip.Entries.Count);
         var sample = new TextSample();
-        foreach (StoredName name in names.Where(name => name.Declared is null)) sample.Add(name.Bytes);
+        foreach (StoredName name in names.Where(name => name.Declared is null))
+            sample.Add(name.Bytes);
         Encoding encoding = Choose(sample, map);
-        return zip.Entries.Zip(names, (entry, name) => new ZipEntry(
-            entry, name.Declared ?? encoding.GetString(name.Bytes), Encoding.Latin1.GetString(name.Bytes)));
+        return zip.Entries.Zip(names, (entry, name) =>
+            new ZipEntry(entry, name.Declared ?? encoding.GetString(name.Bytes), Encoding.Latin1.GetString(name.Bytes))
+        );
     }
 
     private static Encoding Choose(TextSample sample, MapBuilder map)
     {
-        if (sample.Words.All(word => Utf8.IsValid(word.Bytes))) return Encoding.UTF8;
+        if (sample.Words.All(word => Utf8.IsValid(word.Bytes)))
+            return Encoding.UTF8;
 
         // The option is meant for the content, and a Russian Windows has one code page for that and another for names.
         Encoding guess = CodePageGuess.ForFileNames(sample);
         Encoding? option = Encodings.FromOption(map.Options);
-        if (option is not null && Fits(sample, option, guess)) return option;
+        if (option is not null && Fits(sample, option, guess))
+            return option;
 
         string example = Excerpt.Of(string.Join(' ', sample.ReadAs(guess).Take(5)));
-        map.Warn($"The zip does not say how its names are encoded. They were read as {Encodings.NameOf(guess)}: "
-            + $"{example}. If that looks wrong, zip the files again with names in UTF-8.");
+        map.Warn(
+            $"The zip does not say how its names are encoded. They were read as {Encodings.NameOf(guess)}: "
+                + $"{example}. If that looks wrong, zip the files again with names in UTF-8."
+        );
         return guess;
     }
 

@@ -13,12 +13,50 @@ internal sealed class ZipReader(MapBuilder map, int depth)
     /// <summary>What travels with maps and is never one: side files, styles, icons and notes.</summary>
     private static readonly string[] Companions =
     [
-        "shx", "dbf", "prj", "cpg", "cst", "dbt", "fpt", "qpj", "sbn", "sbx", "qix", "fix", "atx", "qmd", "qml", "sld",
-        "lyr", "lyrx", "csvt", "ini", "db", "png", "jpg", "jpeg", "gif", "svg", "dae", "htm", "html", "md",
+        "shx",
+        "dbf",
+        "prj",
+        "cpg",
+        "cst",
+        "dbt",
+        "fpt",
+        "qpj",
+        "sbn",
+        "sbx",
+        "qix",
+        "fix",
+        "atx",
+        "qmd",
+        "qml",
+        "sld",
+        "lyr",
+        "lyrx",
+        "csvt",
+        "ini",
+        "db",
+        "png",
+        "jpg",
+        "jpeg",
+        "gif",
+        "svg",
+        "dae",
+        "htm",
+        "html",
+        "md",
     ];
 
     /// <summary>A file with one of these extensions is meant as a map, and so is not passed over if it is none.</summary>
-    private static readonly string[] Maps = ["geojson", "geojsonl", "geojsons", "topojson", "gpkg", "fgb", "kml", "kmz"];
+    private static readonly string[] Maps =
+    [
+        "geojson",
+        "geojsonl",
+        "geojsons",
+        "topojson",
+        "gpkg",
+        "fgb",
+        "kml",
+        "kmz",
+    ];
 
     private readonly List<(string Entry, string Reason)> passedOver = [];
     private readonly List<MapException> faults = [];
@@ -26,7 +64,8 @@ internal sealed class ZipReader(MapBuilder map, int depth)
     public static void Read(Input input, string name, MapBuilder map, int depth)
     {
         // Entries are read side by side, which over a network means many requests. But a copy must leave room for that of a GeoPackage in it.
-        bool isInPlace = input.Seekable is FileStream or MemoryStream || input.Seekable?.Length > map.Limits.TemporaryBytes.Most / 3;
+        bool isInPlace =
+            input.Seekable is FileStream or MemoryStream || input.Seekable?.Length > map.Limits.TemporaryBytes.Most / 3;
         using FileStream? copy = isInPlace ? null : TemporaryCopy.Of(input, map);
         int before = map.Layers.Count;
         try
@@ -41,13 +80,15 @@ internal sealed class ZipReader(MapBuilder map, int depth)
             throw new MapException(Damaged, damage);
         }
 
-        if (map.Layers.Count == before + 1 && map.Layers[^1].Name == "doc") map.Layers[^1].Name = name;
+        if (map.Layers.Count == before + 1 && map.Layers[^1].Name == "doc")
+            map.Layers[^1].Name = name;
     }
 
     /// <summary>These are zips of many files, none of them a map.</summary>
     private static void RefuseOtherFormats(ZipEntry[] entries)
     {
-        if (entries.Any(entry => entry.Extension is "shp" or "csv" || Maps.Contains(entry.Extension))) return;
+        if (entries.Any(entry => entry.Extension is "shp" or "csv" || Maps.Contains(entry.Extension)))
+            return;
         if (entries.Any(entry => entry.Path is "[Content_Types].xml" or "content.xml"))
             throw NotAMap.Error($"This is an Excel workbook or another office document. {NotAMap.SpreadsheetCure}");
         if (entries.Any(entry => entry.Extension == "gdbtable"))
@@ -75,14 +116,19 @@ internal sealed class ZipReader(MapBuilder map, int depth)
                 ReadOrLeaveOut(entry, sideFiles);
         }
 
-        if (map.Layers.Count == before && faults.Count > 0) throw faults[0];
-        if (map.Layers.Count == before && map.NoLayerBecause is null) throw NoMap(entries);
+        if (map.Layers.Count == before && faults.Count > 0)
+            throw faults[0];
+        if (map.Layers.Count == before && map.NoLayerBecause is null)
+            throw NoMap(entries);
         foreach (MapException fault in faults)
             map.Warn($"A file in the zip cannot be read, and was left out. {fault.Message}");
-        if (passedOver.Count == 0) return;
+        if (passedOver.Count == 0)
+            return;
 
-        string files = passedOver.Count == 1 ? "1 file in the zip is not a map, and was"
-            : $"{passedOver.Count:N0} files in the zip are not maps, and were";
+        string files =
+            passedOver.Count == 1
+                ? "1 file in the zip is not a map, and was"
+                : $"{passedOver.Count:N0} files in the zip are not maps, and were";
         map.Warn($"{files} passed over: {Excerpt.OfEach(passedOver.Select(each => each.Entry))}.");
     }
 
@@ -107,8 +153,10 @@ internal sealed class ZipReader(MapBuilder map, int depth)
             map.GoBackTo(mark);
             string cause = error is MapException ? error.Message : Damaged;
             bool isNoMap = error is MapException refusal && NotAMap.Caused(refusal) && !Maps.Contains(entry.Extension);
-            if (isNoMap) passedOver.Add((entry.Path, cause));
-            else faults.Add(new($"In {Excerpt.Of(entry.Path)}: {cause}", error));
+            if (isNoMap)
+                passedOver.Add((entry.Path, cause));
+            else
+                faults.Add(new($"In {Excerpt.Of(entry.Path)}: {cause}", error));
         }
     }
 

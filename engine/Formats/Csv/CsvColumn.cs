@@ -10,9 +10,13 @@ namespace TopoTiles.Engine.Formats.Csv;
 /// </summary>
 internal sealed class CsvColumn
 {
-    private readonly NumberColumn withPoint = new((byte)'.'), withComma = new((byte)',');
-    private bool hasValues, mayBeBooleans = true, mayBeDates = true;
-    private byte[]? wordForTrue, wordForFalse;
+    private readonly NumberColumn withPoint = new((byte)'.'),
+        withComma = new((byte)',');
+    private bool hasValues,
+        mayBeBooleans = true,
+        mayBeDates = true;
+    private byte[]? wordForTrue,
+        wordForFalse;
     private NumberColumn? numbers;
 
     /// <summary>What to tell the user, if the column could be read in two ways.</summary>
@@ -34,23 +38,33 @@ internal sealed class CsvColumn
 
     /// <summary>The words that programs write for no value. They are null in a column of numbers, and text in a column of text, where NA is Namibia.</summary>
     public static bool IsMissing(ReadOnlySpan<byte> value) =>
-        value.Length is > 1 and < 5 && (value.SequenceEqual("NA"u8) || value.SequenceEqual("#N/A"u8) || value.SequenceEqual(@"\N"u8)
-            || Ascii.EqualsIgnoreCase(value, "n/a"u8) || Ascii.EqualsIgnoreCase(value, "null"u8) || Ascii.EqualsIgnoreCase(value, "nan"u8));
+        value.Length is > 1 and < 5
+        && (
+            value.SequenceEqual("NA"u8)
+            || value.SequenceEqual("#N/A"u8)
+            || value.SequenceEqual(@"\N"u8)
+            || Ascii.EqualsIgnoreCase(value, "n/a"u8)
+            || Ascii.EqualsIgnoreCase(value, "null"u8)
+            || Ascii.EqualsIgnoreCase(value, "nan"u8)
+        );
 
     public void Observe(ReadOnlySpan<byte> value)
     {
-        if (IsMissing(value)) return;
+        if (IsMissing(value))
+            return;
         hasValues = true;
         withPoint.Observe(value);
         withComma.Observe(value);
         mayBeDates = mayBeDates && IsDate(value);
-        if (mayBeBooleans) ObserveBoolean(value);
+        if (mayBeBooleans)
+            ObserveBoolean(value);
     }
 
     /// <summary>Chooses how to read numbers, once every value has been observed.</summary>
     public void Settle(TableHabits table)
     {
-        if (!hasValues) return;
+        if (!hasValues)
+            return;
         numbers = (withPoint.IsPossible, withComma.IsPossible) switch
         {
             (true, true) => withPoint.HasOtherMark || withComma.HasOtherMark ? ChooseMark(table) : withPoint,
@@ -60,13 +74,15 @@ internal sealed class CsvColumn
                 : AsText("may be numbers with a decimal comma or points between thousands, or lists or codes"),
             _ => null,
         };
-        if (numbers is { LooksLikeCodes: true }) numbers = AsText("may be numbers with grouped thousands, or codes");
+        if (numbers is { LooksLikeCodes: true })
+            numbers = AsText("may be numbers with grouped thousands, or codes");
     }
 
     /// <summary>Falls back to text if another cell is the same number.</summary>
     public void CompareSpelling(ReadOnlySpan<byte> value)
     {
-        if (numbers is null || IsMissing(value) || !numbers.IsSpeltTwice(value)) return;
+        if (numbers is null || IsMissing(value) || !numbers.IsSpeltTwice(value))
+            return;
         numbers = AsText($"has {Excerpt.Of(value)} and a different cell that would be the same number");
     }
 
@@ -74,26 +90,35 @@ internal sealed class CsvColumn
     public void Write(int key, ReadOnlySpan<byte> value, AttributeWriter into)
     {
         bool isText = !hasValues || (numbers is null && !mayBeBooleans && !mayBeDates);
-        if (isText) into.Text(key, value);
-        else if (IsMissing(value)) into.Null(key);
-        else if (numbers is not null) numbers.Write(key, value, into);
-        else if (mayBeBooleans) into.Boolean(key, (value[0] | 0x20) == 't');
-        else into.Text(key, IsoDate(Encoding.ASCII.GetString(value)));
+        if (isText)
+            into.Text(key, value);
+        else if (IsMissing(value))
+            into.Null(key);
+        else if (numbers is not null)
+            numbers.Write(key, value, into);
+        else if (mayBeBooleans)
+            into.Boolean(key, (value[0] | 0x20) == 't');
+        else
+            into.Text(key, IsoDate(Encoding.ASCII.GetString(value)));
     }
 
     private static bool IsGroupedFraction(NumberColumn column) => column.HasGroups && column.HasFractions;
 
-    private static bool IsDate(ReadOnlySpan<byte> value) => value is [_, _, _, _, (byte)'/', _, _, (byte)'/', _, _, ..]
+    private static bool IsDate(ReadOnlySpan<byte> value) =>
+        value is [_, _, _, _, (byte)'/', _, _, (byte)'/', _, _, ..]
         && DateOnly.TryParseExact(Encoding.ASCII.GetString(value[..10]), "yyyy/MM/dd", out _)
-        && value[10..] is [] or [(byte)' ', _, _, (byte)':', _, _, (byte)':', _, _, ..] && Ascii.IsValid(value);
+        && value[10..] is [] or [(byte)' ', _, _, (byte)':', _, _, (byte)':', _, _, ..]
+        && Ascii.IsValid(value);
 
-    private static string IsoDate(string date) => date.Replace('/', '-').Replace(' ', 'T') + (date is [.., '+' or '-', _, _] && date.Length > 19 ? ":00" : "");
+    private static string IsoDate(string date) =>
+        date.Replace('/', '-').Replace(' ', 'T') + (date is [.., '+' or '-', _, _] && date.Length > 19 ? ":00" : "");
 
     private void ObserveBoolean(ReadOnlySpan<byte> value)
     {
         bool isTrue = Ascii.EqualsIgnoreCase(value, "true"u8);
         mayBeBooleans = isTrue || Ascii.EqualsIgnoreCase(value, "false"u8);
-        if (!mayBeBooleans) return;
+        if (!mayBeBooleans)
+            return;
         ref byte[]? word = ref isTrue ? ref wordForTrue : ref wordForFalse;
         word ??= value.ToArray();
         mayBeBooleans = value.SequenceEqual(word);
@@ -114,8 +139,10 @@ internal sealed class CsvColumn
             return asThousands;
         }
 
-        if (hasCommas != table.UsesComma) return AsText(twoWays);
-        if (!table.IsMarkKnown) Doubt = $"{twoWays}. They were taken to mark decimals";
+        if (hasCommas != table.UsesComma)
+            return AsText(twoWays);
+        if (!table.IsMarkKnown)
+            Doubt = $"{twoWays}. They were taken to mark decimals";
         return asDecimals;
     }
 

@@ -22,21 +22,37 @@ internal sealed class CsvReader
     private readonly string[] header;
     private readonly int?[] keys;
     private readonly List<CsvColumn> columnOfKey = [];
-    private bool sawDecimalComma, sawDecimalPoint;
-    private long features, notes;
+    private bool sawDecimalComma,
+        sawDecimalPoint;
+    private long features,
+        notes;
     private Position total;
 
     private CsvReader(TextWindow text, string name, MapBuilder map)
     {
         (this.map, layout) = (map, CsvLayout.Find(text));
         row = new(text, layout.Delimiter);
-        for (int i = 0; i <= layout.HeaderRow; i++) row.MoveNext();
+        for (int i = 0; i <= layout.HeaderRow; i++)
+            row.MoveNext();
         layer = map.AddLayer(name);
         into = layer.Current;
-        header = [.. Enumerable.Range(0, row.Count).Select(column => Encoding.UTF8.GetString(into.Repair.Apply(row[column])).Trim())];
+        header =
+        [
+            .. Enumerable
+                .Range(0, row.Count)
+                .Select(column => Encoding.UTF8.GetString(into.Repair.Apply(row[column])).Trim()),
+        ];
 
         // A column with no name gets one only if it turns out to hold anything.
-        keys = [.. header.Select((title, column) => column == layout.X || column == layout.Y ? KeyTable.Dropped : title.Length == 0 ? (int?)null : into.Keys.Column(title))];
+        keys =
+        [
+            .. header.Select(
+                (title, column) =>
+                    column == layout.X || column == layout.Y ? KeyTable.Dropped
+                    : title.Length == 0 ? (int?)null
+                    : into.Keys.Column(title)
+            ),
+        ];
     }
 
     public static void Read(TextWindow text, string name, MapBuilder map) => new CsvReader(text, name, map).ReadAll();
@@ -44,18 +60,26 @@ internal sealed class CsvReader
     private void ReadAll()
     {
         if (layout.IsGuess)
-            map.Warn($"The table has several columns of coordinates. {Excerpt.Of(header[layout.X])}{(layout.Y is { } y ? $" and {Excerpt.Of(header[y])} were" : " was")} used.");
+            map.Warn(
+                $"The table has several columns of coordinates. {Excerpt.Of(header[layout.X])}{(layout.Y is { } y ? $" and {Excerpt.Of(header[y])} were" : " was")} used."
+            );
         for (bool isBlank = false; ; isBlank = row.IsBlank)
         {
-            if (row.IsUnterminated && !isBlank) map.Warn($"The table's last line, {row.Line}, has no line break. If the file was cut short, that line is incomplete and others are missing.");
-            if (!row.MoveNext()) break;
+            if (row.IsUnterminated && !isBlank)
+                map.Warn(
+                    $"The table's last line, {row.Line}, has no line break. If the file was cut short, that line is incomplete and others are missing."
+                );
+            if (!row.MoveNext())
+                break;
             try
             {
-                if (!row.IsBlank || row.HasOpenQuote) ReadRow();
+                if (!row.IsBlank || row.HasOpenQuote)
+                    ReadRow();
             }
             catch (BadRecordException bad)
             {
-                if (!IsNote() || ++notes > MostNotes) throw new MapException($"At line {row.Line}: {bad.Message}.", bad);
+                if (!IsNote() || ++notes > MostNotes)
+                    throw new MapException($"At line {row.Line}: {bad.Message}.", bad);
                 PassOver();
             }
         }
@@ -64,34 +88,58 @@ internal sealed class CsvReader
         CsvTypes.Give(layer, columnOfKey, new(layout.Delimiter, sawDecimalPoint, sawDecimalComma), map);
     }
 
-    private void PassOver() => map.Warn($"Line {row.Line} of the table is not a feature, and was passed over: {Excerpt.Of(row[0])}.");
+    private void PassOver() =>
+        map.Warn($"Line {row.Line} of the table is not a feature, and was passed over: {Excerpt.Of(row[0])}.");
 
     /// <summary>Whether a row with no usable coordinates is a footnote, a comment, the columns' units, or the header again where two files were joined.</summary>
     private bool IsNote()
     {
         // A row whose geometry is broken has left positions in the batch already.
-        if (row.HasOpenQuote || (layout.Y is null && (row[layout.X].Contains((byte)'(') || row[layout.X].StartsWith((byte)'0')))) return false;
-        if (IsHeader() || row[0].StartsWith((byte)'#')) return true;
-        if (row.IsUnterminated || layout.Y is not { } y) return !row.IsUnterminated && row.Count == 1 && header.Length > 1;
+        if (
+            row.HasOpenQuote
+            || (layout.Y is null && (row[layout.X].Contains((byte)'(') || row[layout.X].StartsWith((byte)'0')))
+        )
+            return false;
+        if (IsHeader() || row[0].StartsWith((byte)'#'))
+            return true;
+        if (row.IsUnterminated || layout.Y is not { } y)
+            return !row.IsUnterminated && row.Count == 1 && header.Length > 1;
         bool isUnits = features == 0 && !row[y].IsEmpty && !HasDigits(row[layout.X]) && !HasDigits(row[y]);
-        return isUnits || (row[0] is [> (byte)'9', ..] && Enumerable.Range(1, row.Count).All(column => row[column].IsEmpty));
+        return isUnits
+            || (row[0] is [> (byte)'9', ..] && Enumerable.Range(1, row.Count).All(column => row[column].IsEmpty));
 
         bool IsHeader() => row[layout.X].SequenceEqual(Encoding.UTF8.GetBytes(header[layout.X]));
 
-        static bool HasDigits(ReadOnlySpan<byte> cell) => cell.ContainsAnyInRange((byte)'0', (byte)'9') || !Ascii.IsValid(cell);
+        static bool HasDigits(ReadOnlySpan<byte> cell) =>
+            cell.ContainsAnyInRange((byte)'0', (byte)'9') || !Ascii.IsValid(cell);
     }
 
     /// <summary>A spreadsheet's row of totals adds up the coordinates too. The label alone is not enough: Total is also a filling station.</summary>
     private bool IsTotal(Position? place) =>
-        row[0].Length is >= 3 and <= 12 && (place is not { } sum || (features > 1 && sum.DistanceTo(total) < 1e-3))
-        && Encoding.UTF8.GetString(row[0]).ToLowerInvariant().TrimEnd(':') is "total" or "totals" or "grand total" or "sum" or "summe" or "gesamt" or "totale" or "totaal";
+        row[0].Length is >= 3 and <= 12
+        && (place is not { } sum || (features > 1 && sum.DistanceTo(total) < 1e-3))
+        && Encoding.UTF8.GetString(row[0]).ToLowerInvariant().TrimEnd(':')
+            is "total"
+                or "totals"
+                or "grand total"
+                or "sum"
+                or "summe"
+                or "gesamt"
+                or "totale"
+                or "totaal";
 
     private void ReadRow()
     {
-        if (row.HasOpenQuote) throw new BadRecordException("a quote opens a cell and does not close it. Double the quotes within a cell, or see if the file was cut short");
+        if (row.HasOpenQuote)
+            throw new BadRecordException(
+                "a quote opens a cell and does not close it. Double the quotes within a cell, or see if the file was cut short"
+            );
         for (int column = header.Length; column < row.Count; column++)
         {
-            if (!row[column].IsEmpty) throw new BadRecordException($"the row has {row.Count} cells, and the header {header.Length}. Put a cell in double quotes if it holds a {(layout.Delimiter == ',' ? "comma" : "delimiter")}");
+            if (!row[column].IsEmpty)
+                throw new BadRecordException(
+                    $"the row has {row.Count} cells, and the header {header.Length}. Put a cell in double quotes if it holds a {(layout.Delimiter == ',' ? "comma" : "delimiter")}"
+                );
         }
 
         if (row.Count <= Math.Max(layout.X, layout.Y ?? 0) && (row.IsUnterminated || IsNote()))
@@ -107,7 +155,8 @@ internal sealed class CsvReader
         GeometryType type = layout.Y is null ? WktReader.Read(row[layout.X], layer) : AddPoint(place);
         for (int column = 0; column < Math.Min(keys.Length, row.Count); column++)
         {
-            if (keys[column] != KeyTable.Dropped) ReadValue(column, row[column]);
+            if (keys[column] != KeyTable.Dropped)
+                ReadValue(column, row[column]);
         }
 
         layer.EndFeature(type);
@@ -115,11 +164,14 @@ internal sealed class CsvReader
     }
 
     private Position? ReadPoint(int yColumn) =>
-        (Coordinate(layout.X, isLatitude: false), Coordinate(yColumn, isLatitude: true)) is ({ } x, { } y) ? new(x, y) : null;
+        (Coordinate(layout.X, isLatitude: false), Coordinate(yColumn, isLatitude: true)) is ({ } x, { } y)
+            ? new(x, y)
+            : null;
 
     private GeometryType AddPoint(Position? place)
     {
-        if (place is not { } point) return GeometryType.None;
+        if (place is not { } point)
+            return GeometryType.None;
         total = new(total.X + point.X, total.Y + point.Y);
         into.Add(point);
         into.EndPart(PartKind.Points);
@@ -136,7 +188,8 @@ internal sealed class CsvReader
         }
 
         cell = Bare(cell).Trim((byte)' ');
-        if (cell.IsEmpty || CsvColumn.IsMissing(cell)) return null;
+        if (cell.IsEmpty || CsvColumn.IsMissing(cell))
+            return null;
         if (CsvNumber.TryParseGrouped(cell, out value, out byte mark))
         {
             sawDecimalComma |= mark == ',' && cell.Contains(mark);
@@ -145,16 +198,24 @@ internal sealed class CsvReader
         }
 
         sawDecimalComma |= cell.Contains((byte)',');
-        return CsvNumber.TryParse(cell, out value) || CsvNumber.TryParseAngle(into.Repair.Apply(cell), isLatitude, out value) ? value
-            : throw new BadRecordException($"the column {Excerpt.Of(header[column])} has {Excerpt.Of(cell)}, which is not a coordinate. Write it as a plain number, or leave it empty");
+        return
+            CsvNumber.TryParse(cell, out value)
+            || CsvNumber.TryParseAngle(into.Repair.Apply(cell), isLatitude, out value)
+            ? value
+            : throw new BadRecordException(
+                $"the column {Excerpt.Of(header[column])} has {Excerpt.Of(cell)}, which is not a coordinate. Write it as a plain number, or leave it empty"
+            );
     }
 
     private void ReadValue(int column, ReadOnlySpan<byte> cell)
     {
-        if (cell.IsEmpty && keys[column] is null) return;
+        if (cell.IsEmpty && keys[column] is null)
+            return;
         int key = keys[column] ??= into.Keys.Column($"field_{column + 1}");
-        if (key == KeyTable.Dropped) return;
-        while (columnOfKey.Count <= key) columnOfKey.Add(new());
+        if (key == KeyTable.Dropped)
+            return;
+        while (columnOfKey.Count <= key)
+            columnOfKey.Add(new());
         if (cell.IsEmpty)
         {
             into.Null(key);
@@ -167,5 +228,6 @@ internal sealed class CsvReader
     }
 
     /// <summary>Programs write <c>="01067"</c> so that Excel keeps the zero.</summary>
-    private static ReadOnlySpan<byte> Bare(ReadOnlySpan<byte> cell) => cell is [(byte)'=', (byte)'"', .. var text, (byte)'"'] ? text : cell;
+    private static ReadOnlySpan<byte> Bare(ReadOnlySpan<byte> cell) =>
+        cell is [(byte)'=', (byte)'"', .. var text, (byte)'"'] ? text : cell;
 }

@@ -13,7 +13,8 @@ internal sealed class CsvRows(TextWindow window, byte delimiter)
     private const byte Quote = (byte)'"';
 
     private (int Start, int End, bool IsQuoted)[] cells = new (int, int, bool)[16];
-    private int next, breaks;
+    private int next,
+        breaks;
 
     public int Count { get; private set; }
 
@@ -32,7 +33,8 @@ internal sealed class CsvRows(TextWindow window, byte delimiter)
         {
             for (int i = 0; i < Count; i++)
             {
-                if (cells[i].End > cells[i].Start) return false;
+                if (cells[i].End > cells[i].Start)
+                    return false;
             }
 
             return true;
@@ -44,7 +46,8 @@ internal sealed class CsvRows(TextWindow window, byte delimiter)
     {
         get
         {
-            if (column >= Count) return default;
+            if (column >= Count)
+                return default;
             ReadOnlySpan<byte> cell = window.Bytes[cells[column].Start..cells[column].End];
             return cells[column].IsQuoted && cell.Contains(Quote) ? Undouble(cell) : cell;
         }
@@ -70,7 +73,8 @@ internal sealed class CsvRows(TextWindow window, byte delimiter)
     {
         var single = new byte[cell.Length];
         int length = 0;
-        for (int i = 0; i < cell.Length; i += cell[i] == Quote ? 2 : 1) single[length++] = cell[i];
+        for (int i = 0; i < cell.Length; i += cell[i] == Quote ? 2 : 1)
+            single[length++] = cell[i];
         return single.AsSpan(0, length);
     }
 
@@ -81,31 +85,48 @@ internal sealed class CsvRows(TextWindow window, byte delimiter)
         (Count, breaks, HasOpenQuote) = (0, 1, false);
         while (true)
         {
-            while (at < text.Length && IsPadding(text[at])) at++;
+            while (at < text.Length && IsPadding(text[at]))
+                at++;
             if (at == text.Length || text[at] != Quote || !TakeQuoted(text, ref at))
             {
-                int start = at, length = text[at..].IndexOfAny(delimiter, (byte)'\n', (byte)'\r');
+                int start = at,
+                    length = text[at..].IndexOfAny(delimiter, (byte)'\n', (byte)'\r');
                 int end = at = length < 0 ? text.Length : at + length;
-                while (end > start && IsPadding(text[end - 1])) end--;
+                while (end > start && IsPadding(text[end - 1]))
+                    end--;
                 Add(start, end, isQuoted: false);
             }
 
             // A carriage return at the edge of the window may have a line feed after it.
-            if (at + 1 >= text.Length && !window.IsLast) return NeedsMore;
-            if (IsUnterminated = at == text.Length) return at;
-            if (text[at++] != delimiter) return text[(at - 1)..].StartsWith("\r\n"u8) ? at + 1 : at;
+            if (at + 1 >= text.Length && !window.IsLast)
+                return NeedsMore;
+            if (IsUnterminated = at == text.Length)
+                return at;
+            if (text[at++] != delimiter)
+                return text[(at - 1)..].StartsWith("\r\n"u8) ? at + 1 : at;
         }
     }
 
     /// <summary>Returns false for a cell such as <c>"Old" Mill</c>, whose quotes are part of its text.</summary>
     private bool TakeQuoted(ReadOnlySpan<byte> text, ref int at)
     {
-        int start = at + 1, end = start;
-        while (text[end..].IndexOf(Quote) is int found && (end = found < 0 ? text.Length : end + found) + 1 < text.Length && text[end + 1] == Quote) end += 2;
-        int after = Math.Min(end + 1, text.Length), lines = Math.Max(text[start..end].Count((byte)'\n'), text[start..end].Count((byte)'\r'));
-        while (after < text.Length && IsPadding(text[after])) after++;
-        bool isClosed = end < text.Length && (after == text.Length || text[after] == delimiter || text[after] is (byte)'\n' or (byte)'\r');
-        if (!isClosed && lines == 0 && end < text.Length) return false;
+        int start = at + 1,
+            end = start;
+        while (
+            text[end..].IndexOf(Quote) is int found
+            && (end = found < 0 ? text.Length : end + found) + 1 < text.Length
+            && text[end + 1] == Quote
+        )
+            end += 2;
+        int after = Math.Min(end + 1, text.Length),
+            lines = Math.Max(text[start..end].Count((byte)'\n'), text[start..end].Count((byte)'\r'));
+        while (after < text.Length && IsPadding(text[after]))
+            after++;
+        bool isClosed =
+            end < text.Length
+            && (after == text.Length || text[after] == delimiter || text[after] is (byte)'\n' or (byte)'\r');
+        if (!isClosed && lines == 0 && end < text.Length)
+            return false;
 
         Add(start, end, isQuoted: true);
         breaks += lines;
@@ -119,8 +140,10 @@ internal sealed class CsvRows(TextWindow window, byte delimiter)
     private void Add(int start, int end, bool isQuoted)
     {
         const int MostCells = 100_000;
-        if (Count == MostCells) throw new MapException($"At line {Line}: the row is over the limit of {MostCells:N0} cells.");
-        if (Count == cells.Length) Array.Resize(ref cells, 2 * Count);
+        if (Count == MostCells)
+            throw new MapException($"At line {Line}: the row is over the limit of {MostCells:N0} cells.");
+        if (Count == cells.Length)
+            Array.Resize(ref cells, 2 * Count);
         cells[Count++] = (start, end, isQuoted);
     }
 }

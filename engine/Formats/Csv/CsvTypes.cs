@@ -29,14 +29,16 @@ internal static class CsvTypes
             GroupsWithComma = columnOfKey.Exists(column => column.ProvesCommaGroups),
             GroupsWithPoint = columnOfKey.Exists(column => column.ProvesPointGroups),
         };
-        foreach (CsvColumn column in columnOfKey) column.Settle(habits);
+        foreach (CsvColumn column in columnOfKey)
+            column.Settle(habits);
 
         CompareSpellings(layer, [.. columnOfKey.Select(column => column.MaySpellTwice ? column : null)], map.Cancel);
         CompareSpellings(layer, [.. columnOfKey.Select(column => column.HasUnusualCells ? column : null)], map.Cancel);
 
         foreach ((int key, CsvColumn column) in columnOfKey.Index())
         {
-            if (column.Doubt is null) continue;
+            if (column.Doubt is null)
+                continue;
             string name = Excerpt.Of(layer.Current.Keys.Names[key]!);
             map.Warn($"The column {name} {column.Doubt}. If that is wrong, write its numbers plainly and all alike.");
         }
@@ -47,23 +49,27 @@ internal static class CsvTypes
 
     private static void CompareSpellings(LayerBuilder layer, CsvColumn?[] columnOfKey, CancellationToken cancel)
     {
-        if (Array.TrueForAll(columnOfKey, column => column is null)) return;
+        if (Array.TrueForAll(columnOfKey, column => column is null))
+            return;
         foreach (FeatureBatch batch in layer.Batches)
         {
             cancel.ThrowIfCancellationRequested();
-            for (var value = new AttributeReader(batch.Attributes); value.MoveNext();)
+            for (var value = new AttributeReader(batch.Attributes); value.MoveNext(); )
             {
-                if (value.Kind == AttributeKind.Text) columnOfKey[value.Key]?.CompareSpelling(value.Utf8);
+                if (value.Kind == AttributeKind.Text)
+                    columnOfKey[value.Key]?.CompareSpelling(value.Utf8);
             }
         }
     }
 
     private static void Write(ReadOnlySpan<byte> packed, List<CsvColumn> columnOfKey, AttributeWriter typed)
     {
-        for (var value = new AttributeReader(packed); value.MoveNext();)
+        for (var value = new AttributeReader(packed); value.MoveNext(); )
         {
-            if (value.Kind == AttributeKind.Text) columnOfKey[value.Key].Write(value.Key, value.Utf8, typed);
-            else typed.Copy(value.Key, value);
+            if (value.Kind == AttributeKind.Text)
+                columnOfKey[value.Key].Write(value.Key, value.Utf8, typed);
+            else
+                typed.Copy(value.Key, value);
         }
     }
 }

@@ -10,8 +10,15 @@ internal sealed class NumberColumn(byte decimalMark)
 {
     /// <summary>For each value that a cell spells in other than the usual way, a hash of that cell.</summary>
     private readonly Dictionary<long, ulong> unusual = [];
-    private int fewestDecimals = int.MaxValue, mostDecimals, fewestDigits = int.MaxValue, mostDigits;
-    private bool isImpossible, hasLongInteger, hasExponent, hasSpareDigits, hasBareFraction;
+    private int fewestDecimals = int.MaxValue,
+        mostDecimals,
+        fewestDigits = int.MaxValue,
+        mostDigits;
+    private bool isImpossible,
+        hasLongInteger,
+        hasExponent,
+        hasSpareDigits,
+        hasBareFraction;
 
     public bool IsPossible => !isImpossible && !(HasFractions && hasLongInteger);
 
@@ -25,11 +32,18 @@ internal sealed class NumberColumn(byte decimalMark)
     /// <summary>
     /// Whether it may as well be telephone numbers, such as <c>612 345 678</c>: long, whole, and all alike.
     /// </summary>
-    public bool LooksLikeCodes => HasGroups && !HasFractions && fewestDigits >= 9 && fewestDigits == mostDigits
+    public bool LooksLikeCodes =>
+        HasGroups
+        && !HasFractions
+        && fewestDigits >= 9
+        && fewestDigits == mostDigits
         && !(HasOtherMark && decimalMark == '.');
 
     /// <summary>False if the cells are written so evenly that no two can be the same number.</summary>
-    public bool MaySpellTwice => HasGroups || hasExponent || (HasFractions && mostDigits > WrittenNumber.SafeDigits)
+    public bool MaySpellTwice =>
+        HasGroups
+        || hasExponent
+        || (HasFractions && mostDigits > WrittenNumber.SafeDigits)
         || (hasSpareDigits && (fewestDecimals != mostDecimals || hasBareFraction));
 
     /// <summary>Whether <see cref="IsSpeltTwice"/> has met a cell of unusual spelling.</summary>
@@ -37,7 +51,8 @@ internal sealed class NumberColumn(byte decimalMark)
 
     public void Observe(ReadOnlySpan<byte> cell)
     {
-        if (isImpossible) return;
+        if (isImpossible)
+            return;
         if (!WrittenNumber.TryRead(cell, decimalMark, out WrittenNumber number))
         {
             isImpossible = true;
@@ -48,8 +63,8 @@ internal sealed class NumberColumn(byte decimalMark)
         if (isWhole && number.Digits > WrittenNumber.SafeDigits)
         {
             hasLongInteger = true;
-            isImpossible = !Utf8Parser.TryParse(cell, out long _, out _)
-                && !Utf8Parser.TryParse(cell, out ulong _, out _);
+            isImpossible =
+                !Utf8Parser.TryParse(cell, out long _, out _) && !Utf8Parser.TryParse(cell, out ulong _, out _);
         }
 
         // Only a double can tell -0 from 0.
@@ -73,8 +88,10 @@ internal sealed class NumberColumn(byte decimalMark)
     {
         double value = WrittenNumber.Value(cell, decimalMark);
         long bits = BitConverter.DoubleToInt64Bits(value);
-        if (unusual.TryGetValue(bits, out ulong earlier)) return earlier != XxHash3.HashToUInt64(cell);
-        if (!IsUsual(cell, value)) unusual[bits] = XxHash3.HashToUInt64(cell);
+        if (unusual.TryGetValue(bits, out ulong earlier))
+            return earlier != XxHash3.HashToUInt64(cell);
+        if (!IsUsual(cell, value))
+            unusual[bits] = XxHash3.HashToUInt64(cell);
         return false;
     }
 
@@ -94,8 +111,10 @@ internal sealed class NumberColumn(byte decimalMark)
     private bool IsUsual(ReadOnlySpan<byte> cell, double value)
     {
         WrittenNumber.TryRead(cell, decimalMark, out WrittenNumber number);
-        if (!number.IsShortest) return false;
-        if (number.Digits <= WrittenNumber.SafeDigits || !HasFractions) return true;
+        if (!number.IsShortest)
+            return false;
+        if (number.Digits <= WrittenNumber.SafeDigits || !HasFractions)
+            return true;
 
         Span<byte> shortest = stackalloc byte[32];
         value.TryFormat(shortest, out int length, default, CultureInfo.InvariantCulture);

@@ -12,7 +12,8 @@ namespace TopoTiles.Engine.Formats.Features;
 /// </summary>
 internal sealed class BatchBuilder(ReadOptions options)
 {
-    private const int FullCount = 1 << 16, FullBytes = 1 << 20;
+    private const int FullCount = 1 << 16,
+        FullBytes = 1 << 20;
 
     private readonly List<PartEntry> parts = [];
     private readonly List<FeatureEntry> entries = [];
@@ -22,7 +23,8 @@ internal sealed class BatchBuilder(ReadOptions options)
     /// <summary>By position, as far as the last that has a height.</summary>
     private readonly List<double> heights = [];
     private Position[] positions = new Position[256];
-    private int positionCount, partStart;
+    private int positionCount,
+        partStart;
     private long featureNumber = 1;
     private bool isBarePoints = true;
 
@@ -49,7 +51,8 @@ internal sealed class BatchBuilder(ReadOptions options)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(double x, double y)
     {
-        if (positionCount == positions.Length) Grow();
+        if (positionCount == positions.Length)
+            Grow();
         positions[positionCount++] = new(x, y);
     }
 
@@ -59,7 +62,8 @@ internal sealed class BatchBuilder(ReadOptions options)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void SetHeight(double height)
     {
-        if (!KeepsHeights || !double.IsFinite(height)) return;
+        if (!KeepsHeights || !double.IsFinite(height))
+            return;
         PadHeights(positionCount - 1);
         heights.Add(height);
     }
@@ -79,7 +83,8 @@ internal sealed class BatchBuilder(ReadOptions options)
     /// <summary>Makes a part of the positions added since the last one. With none there is no part, and the answer is false.</summary>
     public bool EndPart(PartKind kind)
     {
-        if (positionCount == partStart) return false;
+        if (positionCount == partStart)
+            return false;
         parts.Add(new(kind, partStart = positionCount));
         return true;
     }
@@ -90,51 +95,62 @@ internal sealed class BatchBuilder(ReadOptions options)
     public void EndFeature(GeometryType type, ulong? id = null)
     {
         entries.Add(new(id.GetValueOrDefault(), id.HasValue, type, parts.Count, attributes.Length));
-        isBarePoints &= type == GeometryType.Point && id is null && attributes.Length == 0 && positionCount == entries.Count;
+        isBarePoints &=
+            type == GeometryType.Point && id is null && attributes.Length == 0 && positionCount == entries.Count;
         featureNumber++;
     }
 
     public void Null(int key)
     {
-        if (Takes(key)) attributes.Null(key);
+        if (Takes(key))
+            attributes.Null(key);
     }
 
     public void Boolean(int key, bool value)
     {
-        if (Takes(key)) attributes.Boolean(key, value);
+        if (Takes(key))
+            attributes.Boolean(key, value);
     }
 
     public void Integer(int key, long value)
     {
-        if (Takes(key)) attributes.Integer(key, value);
+        if (Takes(key))
+            attributes.Integer(key, value);
     }
 
     public void Unsigned(int key, ulong value)
     {
-        if (value <= long.MaxValue) Integer(key, (long)value);
-        else if (Takes(key)) attributes.Unsigned(key, value);
+        if (value <= long.MaxValue)
+            Integer(key, (long)value);
+        else if (Takes(key))
+            attributes.Unsigned(key, value);
     }
 
     /// <summary>A value that is not finite is how many programs write a missing one, so it becomes null.</summary>
     public void Real(int key, double value)
     {
-        if (!double.IsFinite(value)) Null(key);
-        else if (Takes(key)) attributes.Real(key, value);
+        if (!double.IsFinite(value))
+            Null(key);
+        else if (Takes(key))
+            attributes.Real(key, value);
     }
 
     public void Text(int key, string value)
     {
-        if (Takes(key)) attributes.Text(key, value);
+        if (Takes(key))
+            attributes.Text(key, value);
     }
 
     public void Text(int key, ReadOnlySpan<byte> validUtf8)
     {
-        if (Takes(key)) attributes.Text(key, validUtf8);
+        if (Takes(key))
+            attributes.Text(key, validUtf8);
     }
 
     public void Json(int key, ReadOnlySpan<byte> validUtf8)
     {
-        if (Takes(key)) attributes.Json(key, validUtf8);
+        if (Takes(key))
+            attributes.Json(key, validUtf8);
     }
 
     /// <summary>Takes the features ended so far, in arrays of their exact size.</summary>
@@ -142,7 +158,9 @@ internal sealed class BatchBuilder(ReadOptions options)
     {
         Position[] exact = GC.AllocateUninitializedArray<Position>(positionCount);
         positions.AsSpan(0, positionCount).CopyTo(exact);
-        FeatureBatch batch = isBarePoints ? new(exact, [], [], []) : new(exact, [.. parts], [.. entries], attributes.Finish());
+        FeatureBatch batch = isBarePoints
+            ? new(exact, [], [], [])
+            : new(exact, [.. parts], [.. entries], attributes.Finish());
         if (heights.Count > 0)
         {
             PadHeights(positionCount);
@@ -158,8 +176,10 @@ internal sealed class BatchBuilder(ReadOptions options)
 
     private bool Takes(int key)
     {
-        if (key == KeyTable.Dropped) return false;
-        while (lastUserOfKey.Count <= key) lastUserOfKey.Add(0);
+        if (key == KeyTable.Dropped)
+            return false;
+        while (lastUserOfKey.Count <= key)
+            lastUserOfKey.Add(0);
         ref long lastUser = ref CollectionsMarshal.AsSpan(lastUserOfKey)[key];
         HasRepeatedKeys |= lastUser == featureNumber;
         lastUser = featureNumber;
@@ -168,7 +188,8 @@ internal sealed class BatchBuilder(ReadOptions options)
 
     private void PadHeights(int count)
     {
-        while (heights.Count < count) heights.Add(double.NaN);
+        while (heights.Count < count)
+            heights.Add(double.NaN);
     }
 
     private void Grow()

@@ -9,7 +9,8 @@ internal sealed class KeyTable(ReadOptions options)
     /// <summary>The number of an attribute that is not to be kept.</summary>
     public const int Dropped = -1;
 
-    private readonly Dictionary<string, int> numbers = [], columnCopies = [];
+    private readonly Dictionary<string, int> numbers = [],
+        columnCopies = [];
     private readonly List<string?> names = [];
     private char[] scratch = new char[64];
     private int? idKey;
@@ -25,16 +26,20 @@ internal sealed class KeyTable(ReadOptions options)
 
     public int Number(string name)
     {
-        if (numbers.TryGetValue(name, out int number)) return number;
+        if (numbers.TryGetValue(name, out int number))
+            return number;
         options.Limits.Keys.Check(numbers.Count + 1);
         return numbers[name] = Keeps(name) ? Add(name) : Dropped;
     }
 
     public int Number(ReadOnlySpan<byte> utf8)
     {
-        if (scratch.Length < utf8.Length) scratch = new char[utf8.Length];
+        if (scratch.Length < utf8.Length)
+            scratch = new char[utf8.Length];
         ReadOnlySpan<char> name = scratch.AsSpan(0, Encoding.UTF8.GetChars(utf8, scratch));
-        return numbers.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(name, out int number) ? number : Number(name.ToString());
+        return numbers.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(name, out int number)
+            ? number
+            : Number(name.ToString());
     }
 
     /// <summary>Numbers a table's column. A name that is taken gets a suffix, so that both columns are kept.</summary>
@@ -48,11 +53,15 @@ internal sealed class KeyTable(ReadOptions options)
     public static string Unused(string name, Func<string, bool> isTaken)
     {
         string candidate = name;
-        for (int suffix = 2; isTaken(candidate); suffix++) candidate = $"{name}_{suffix}";
+        for (int suffix = 2; isTaken(candidate); suffix++)
+            candidate = $"{name}_{suffix}";
         return candidate;
     }
 
-    private bool Keeps(string name) => !options.SkipAttributes && (options.Include.Count == 0 || options.Include.Contains(name)) && !options.Exclude.Contains(name);
+    private bool Keeps(string name) =>
+        !options.SkipAttributes
+        && (options.Include.Count == 0 || options.Include.Contains(name))
+        && !options.Exclude.Contains(name);
 
     private int Add(string? name)
     {

@@ -27,29 +27,42 @@ internal sealed class LayerBuilder(MapBuilder map, string name)
 
     public void Declare(string? crs)
     {
-        if (crs is null) return;
-        if (Crs is not null && Crs != crs && (SystemCode.Of(crs) is not { } code || code != SystemCode.Of(Crs)) && map.Options.Crs is null)
-            throw new MapException($"The layer mixes two coordinate systems, {Excerpt.Of(Crs)} and {Excerpt.Of(crs)}. Save it in one, or give the crs option if they are the same.");
+        if (crs is null)
+            return;
+        if (
+            Crs is not null
+            && Crs != crs
+            && (SystemCode.Of(crs) is not { } code || code != SystemCode.Of(Crs))
+            && map.Options.Crs is null
+        )
+            throw new MapException(
+                $"The layer mixes two coordinate systems, {Excerpt.Of(Crs)} and {Excerpt.Of(crs)}. Save it in one, or give the crs option if they are the same."
+            );
         Crs = crs;
     }
 
     public void EndFeature(GeometryType type, ulong? id = null)
     {
         Current.EndFeature(type, id);
-        if (Current.IsFull) Append(Current);
+        if (Current.IsFull)
+            Append(Current);
     }
 
     /// <summary>Takes the features of <paramref name="builder"/>, which may then be used again.</summary>
     public void Append(BatchBuilder builder)
     {
-        if (!renumberings.TryGetValue(builder, out List<int>? numbers)) renumberings[builder] = numbers = [];
-        while (numbers.Count < builder.Keys.Names.Count) numbers.Add(builder.Keys.Names[numbers.Count] is { } key ? keys.Number(key) : keys.IdKey);
+        if (!renumberings.TryGetValue(builder, out List<int>? numbers))
+            renumberings[builder] = numbers = [];
+        while (numbers.Count < builder.Keys.Names.Count)
+            numbers.Add(builder.Keys.Names[numbers.Count] is { } key ? keys.Number(key) : keys.IdKey);
         builder.Systems.ForEach(Declare);
         map.Note(builder);
-        if (builder.IsEmpty) return;
+        if (builder.IsEmpty)
+            return;
 
         bool mustRepack = builder.HasRepeatedKeys;
-        for (int i = 0; i < numbers.Count; i++) mustRepack |= numbers[i] != i;
+        for (int i = 0; i < numbers.Count; i++)
+            mustRepack |= numbers[i] != i;
         FeatureBatch batch = mustRepack ? Repack(builder.Seal(), numbers) : builder.Seal();
         map.Count(batch.Count, batch.Positions.Length, batch.Attributes.Length);
         Batches.Add(batch);
@@ -61,8 +74,10 @@ internal sealed class LayerBuilder(MapBuilder map, string name)
         int? idKey = null;
         for (int i = 0; i < names.Length; i++)
         {
-            if (keys.Names[i] is null) idKey = i;
-            names[i] = keys.Names[i] ?? (keys.Names.Contains("id") ? KeyTable.Unused("feature_id", keys.Names.Contains) : "id");
+            if (keys.Names[i] is null)
+                idKey = i;
+            names[i] = keys.Names[i]
+                ?? (keys.Names.Contains("id") ? KeyTable.Unused("feature_id", keys.Names.Contains) : "id");
         }
 
         return new(Name, names, new FeatureList(Batches)) { IdKey = idKey, ShellsRunClockwise = ShellsRunClockwise };
@@ -72,13 +87,17 @@ internal sealed class LayerBuilder(MapBuilder map, string name)
     private static FeatureBatch Repack(FeatureBatch batch, List<int> numbers)
     {
         var uses = new int[numbers.Count];
-        return batch.Rewrite((packed, writer) =>
-        {
-            for (var reader = new AttributeReader(packed); reader.MoveNext();) uses[reader.Key]++;
-            for (var reader = new AttributeReader(packed); reader.MoveNext();)
+        return batch.Rewrite(
+            (packed, writer) =>
             {
-                if (--uses[reader.Key] == 0) writer.Copy(numbers[reader.Key], reader);
+                for (var reader = new AttributeReader(packed); reader.MoveNext(); )
+                    uses[reader.Key]++;
+                for (var reader = new AttributeReader(packed); reader.MoveNext(); )
+                {
+                    if (--uses[reader.Key] == 0)
+                        writer.Copy(numbers[reader.Key], reader);
+                }
             }
-        });
+        );
     }
 }

@@ -9,12 +9,27 @@ namespace TopoTiles.Engine.Formats.FlatGeobuf;
 /// <summary>Reads FlatGeobuf 3 from start to end: the header, past the index, and then a feature at a time.</summary>
 internal sealed class FlatGeobufReader(RecordStream file, LayerBuilder layer)
 {
-    private const int HeaderType = 2, HeaderColumns = 7, HeaderCount = 8, HeaderNodeSize = 9, HeaderCrs = 10;
-    private const int CrsAuthority = 0, CrsCode = 1, CrsWkt = 4, ColumnName = 0, ColumnKind = 1;
-    private const int FeatureGeometry = 0, FeatureProperties = 1, FeatureColumns = 2;
-    private const int GeometryEnds = 0, GeometryXy = 1, GeometryZ = 2, GeometryM = 3;
-    private const int GeometryKind = 6, GeometryParts = 7;
-    private const int IndexNodeBytes = 40, UsualNodeSize = 16;
+    private const int HeaderType = 2,
+        HeaderColumns = 7,
+        HeaderCount = 8,
+        HeaderNodeSize = 9,
+        HeaderCrs = 10;
+    private const int CrsAuthority = 0,
+        CrsCode = 1,
+        CrsWkt = 4,
+        ColumnName = 0,
+        ColumnKind = 1;
+    private const int FeatureGeometry = 0,
+        FeatureProperties = 1,
+        FeatureColumns = 2;
+    private const int GeometryEnds = 0,
+        GeometryXy = 1,
+        GeometryZ = 2,
+        GeometryM = 3;
+    private const int GeometryKind = 6,
+        GeometryParts = 7;
+    private const int IndexNodeBytes = 40,
+        UsualNodeSize = 16;
 
     private readonly BatchBuilder into = layer.Current;
     private (int Key, Column Type)[] columns = [];
@@ -23,23 +38,56 @@ internal sealed class FlatGeobufReader(RecordStream file, LayerBuilder layer)
     /// <summary>Offsets can point many times at the same bytes, so a feature may yield no more than its size could hold.</summary>
     private long unspentBytes;
 
-    private enum Shape : byte { Unknown, Point, LineString, Polygon, MultiPoint, MultiLineString, MultiPolygon, GeometryCollection }
+    private enum Shape : byte
+    {
+        Unknown,
+        Point,
+        LineString,
+        Polygon,
+        MultiPoint,
+        MultiLineString,
+        MultiPolygon,
+        GeometryCollection,
+    }
 
-    private enum Column : byte { Byte, UByte, Bool, Short, UShort, Int, UInt, Long, ULong, Float, Double, String, Json, DateTime, Binary }
+    private enum Column : byte
+    {
+        Byte,
+        UByte,
+        Bool,
+        Short,
+        UShort,
+        Int,
+        UInt,
+        Long,
+        ULong,
+        Float,
+        Double,
+        String,
+        Json,
+        DateTime,
+        Binary,
+    }
 
     public static void Read(Stream content, string name, MapBuilder map)
     {
         var file = new RecordStream(content, "The FlatGeobuf", map.Limits);
         int version = file.Take(8)[3];
-        if (version != 3) throw new MapException($"This is FlatGeobuf version {version}, and only version 3 can be read. {NotAMap.ConvertCure}");
+        if (version != 3)
+            throw new MapException(
+                $"This is FlatGeobuf version {version}, and only version 3 can be read. {NotAMap.ConvertCure}"
+            );
         new FlatGeobufReader(file, map.AddLayer(name)).ReadAll(map.Limits);
     }
 
     private static long IndexBytes(long features, int nodeSize)
     {
-        if (features == 0 || nodeSize == 0) return 0;
-        if (nodeSize == 1) throw new BadRecordException("its index has nodes of size 1, so the file is damaged");
-        long nodes = features, level = features;
+        if (features == 0 || nodeSize == 0)
+            return 0;
+        if (nodeSize == 1)
+            throw new BadRecordException("its index has nodes of size 1, so the file is damaged");
+        long nodes = features,
+            level = features;
         do nodes += level = (level + nodeSize - 1) / nodeSize;
         while (level > 1);
         return nodes * IndexNodeBytes;
@@ -53,12 +101,17 @@ internal sealed class FlatGeobufReader(RecordStream file, LayerBuilder layer)
             long count = ReadHeader(NextRecord(), limits);
 
             // A count of 0 means that it was not known.
-            for (feature = 1; count == 0 ? !file.AtEnd : feature <= count; feature++) ReadFeature(NextRecord());
-            if (!file.AtEnd) throw file.Damaged($"there is more after the {count:N0} features that its header counts");
+            for (feature = 1; count == 0 ? !file.AtEnd : feature <= count; feature++)
+                ReadFeature(NextRecord());
+            if (!file.AtEnd)
+                throw file.Damaged($"there is more after the {count:N0} features that its header counts");
         }
         catch (BadRecordException bad)
         {
-            throw new MapException($"{(feature == 0 ? "The header" : $"Feature {feature}")} of the FlatGeobuf cannot be read: {bad.Message}.", bad);
+            throw new MapException(
+                $"{(feature == 0 ? "The header" : $"Feature {feature}")} of the FlatGeobuf cannot be read: {bad.Message}.",
+                bad
+            );
         }
     }
 
@@ -75,12 +128,20 @@ internal sealed class FlatGeobufReader(RecordStream file, LayerBuilder layer)
         if (header.Has(HeaderCrs))
         {
             FlatTable crs = header.Table(HeaderCrs);
-            layer.Declare(SystemCode.Declared(crs.Has(CrsAuthority) ? crs.Text(CrsAuthority) : "EPSG", crs.Has(CrsCode) ? crs.Scalar(CrsCode).UInt32() : 0, crs.Text(CrsWkt)));
+            layer.Declare(
+                SystemCode.Declared(
+                    crs.Has(CrsAuthority) ? crs.Text(CrsAuthority) : "EPSG",
+                    crs.Has(CrsCode) ? crs.Scalar(CrsCode).UInt32() : 0,
+                    crs.Text(CrsWkt)
+                )
+            );
         }
 
         long count = header.Has(HeaderCount) ? long.CreateSaturating(header.Scalar(HeaderCount).UInt64()) : 0;
         limits.Features.Check(count);
-        file.Skip(IndexBytes(count, header.Has(HeaderNodeSize) ? header.Scalar(HeaderNodeSize).UInt16() : UsualNodeSize));
+        file.Skip(
+            IndexBytes(count, header.Has(HeaderNodeSize) ? header.Scalar(HeaderNodeSize).UInt16() : UsualNodeSize)
+        );
         return count;
     }
 
@@ -99,49 +160,98 @@ internal sealed class FlatGeobufReader(RecordStream file, LayerBuilder layer)
 
     private void ReadFeature(FlatTable feature)
     {
-        var schema = feature.CountTables(FeatureColumns) > 0 ? ReadColumns(feature, FeatureColumns, into.Keys.Number) : columns;
-        for (var values = new FieldReader(feature.Vector(FeatureProperties)); values.Rest.Length > 1;)
+        var schema =
+            feature.CountTables(FeatureColumns) > 0 ? ReadColumns(feature, FeatureColumns, into.Keys.Number) : columns;
+        for (var values = new FieldReader(feature.Vector(FeatureProperties)); values.Rest.Length > 1; )
         {
             int index = values.UInt16();
-            if (index >= schema.Length) throw new BadRecordException("it has a value for a column that there is not, so the file is damaged");
+            if (index >= schema.Length)
+                throw new BadRecordException("it has a value for a column that there is not, so the file is damaged");
             ReadValue(ref values, schema[index].Key, schema[index].Type);
         }
 
-        layer.EndFeature(feature.Has(FeatureGeometry) ? ReadGeometry(feature.Table(FeatureGeometry), shape, depth: 1) : GeometryType.None);
+        layer.EndFeature(
+            feature.Has(FeatureGeometry)
+                ? ReadGeometry(feature.Table(FeatureGeometry), shape, depth: 1)
+                : GeometryType.None
+        );
     }
 
     private void ReadValue(ref FieldReader values, int key, Column type)
     {
         switch (type)
         {
-            case Column.Bool: into.Boolean(key, values.Byte() != 0); break;
-            case Column.Byte: into.Integer(key, (sbyte)values.Byte()); break;
-            case Column.UByte: into.Integer(key, values.Byte()); break;
-            case Column.Short: into.Integer(key, (short)values.UInt16()); break;
-            case Column.UShort: into.Integer(key, values.UInt16()); break;
-            case Column.Int: into.Integer(key, (int)values.UInt32()); break;
-            case Column.UInt: into.Integer(key, values.UInt32()); break;
-            case Column.Long: into.Integer(key, (long)values.UInt64()); break;
-            case Column.ULong: into.Unsigned(key, values.UInt64()); break;
-            case Column.Double: into.Real(key, values.Double()); break;
+            case Column.Bool:
+                into.Boolean(key, values.Byte() != 0);
+                break;
+            case Column.Byte:
+                into.Integer(key, (sbyte)values.Byte());
+                break;
+            case Column.UByte:
+                into.Integer(key, values.Byte());
+                break;
+            case Column.Short:
+                into.Integer(key, (short)values.UInt16());
+                break;
+            case Column.UShort:
+                into.Integer(key, values.UInt16());
+                break;
+            case Column.Int:
+                into.Integer(key, (int)values.UInt32());
+                break;
+            case Column.UInt:
+                into.Integer(key, values.UInt32());
+                break;
+            case Column.Long:
+                into.Integer(key, (long)values.UInt64());
+                break;
+            case Column.ULong:
+                into.Unsigned(key, values.UInt64());
+                break;
+            case Column.Double:
+                into.Real(key, values.Double());
+                break;
 
             // By way of its shortest text, so that 0.1 does not become 0.10000000149.
-            case Column.Float: into.Real(key, double.Parse(BitConverter.UInt32BitsToSingle(values.UInt32()).ToString(CultureInfo.InvariantCulture), CultureInfo.InvariantCulture)); break;
-            case Column.String or Column.Json or Column.DateTime: into.Text(key, into.Repair.Apply(values.Take(values.UInt32()))); break;
-            case Column.Binary: into.Text(key, Convert.ToBase64String(values.Take(values.UInt32()))); break;
-            default: throw new BadRecordException($"{(int)type} is not a type of column, so the file is damaged");
+            case Column.Float:
+                into.Real(
+                    key,
+                    double.Parse(
+                        BitConverter.UInt32BitsToSingle(values.UInt32()).ToString(CultureInfo.InvariantCulture),
+                        CultureInfo.InvariantCulture
+                    )
+                );
+                break;
+            case Column.String or Column.Json or Column.DateTime:
+                into.Text(key, into.Repair.Apply(values.Take(values.UInt32())));
+                break;
+            case Column.Binary:
+                into.Text(key, Convert.ToBase64String(values.Take(values.UInt32())));
+                break;
+            default:
+                throw new BadRecordException($"{(int)type} is not a type of column, so the file is damaged");
         }
     }
 
     private GeometryType ReadGeometry(FlatTable geometry, Shape kind, int depth)
     {
-        if (depth > ReadLimits.Nesting) throw new BadRecordException(ReadLimits.TooDeep);
-        if (kind == Shape.Unknown) kind = (Shape)geometry.Byte(GeometryKind);
-        if (kind > Shape.GeometryCollection) throw new BadRecordException("it has curves or surfaces. Convert it with: ogr2ogr -nlt CONVERT_TO_LINEAR map.gpkg FILE");
+        if (depth > ReadLimits.Nesting)
+            throw new BadRecordException(ReadLimits.TooDeep);
+        if (kind == Shape.Unknown)
+            kind = (Shape)geometry.Byte(GeometryKind);
+        if (kind > Shape.GeometryCollection)
+            throw new BadRecordException(
+                "it has curves or surfaces. Convert it with: ogr2ogr -nlt CONVERT_TO_LINEAR map.gpkg FILE"
+            );
         if (kind is Shape.MultiPolygon or Shape.GeometryCollection && geometry.Has(GeometryParts))
         {
             Spend(sizeof(uint) * (long)geometry.CountTables(GeometryParts));
-            for (int i = 0; i < geometry.CountTables(GeometryParts); i++) ReadGeometry(geometry.Table(GeometryParts, i), kind == Shape.MultiPolygon ? Shape.Polygon : Shape.Unknown, depth + 1);
+            for (int i = 0; i < geometry.CountTables(GeometryParts); i++)
+                ReadGeometry(
+                    geometry.Table(GeometryParts, i),
+                    kind == Shape.MultiPolygon ? Shape.Polygon : Shape.Unknown,
+                    depth + 1
+                );
         }
         else
         {
@@ -168,24 +278,30 @@ internal sealed class FlatGeobufReader(RecordStream file, LayerBuilder layer)
         var heights = new FieldReader(into.KeepsHeights ? geometry.Vector(GeometryZ, sizeof(double)) : default);
         var measures = new FieldReader(into.KeepsHeights ? geometry.Vector(GeometryM, sizeof(double)) : default);
         Spend((long)xy.Rest.Length + ends.Rest.Length + heights.Rest.Length + measures.Rest.Length);
-        while (!measures.Rest.IsEmpty) into.DropMeasure(measures.Double());
-        if (kind is Shape.Unknown or Shape.GeometryCollection && !xy.Rest.IsEmpty) throw new BadRecordException("its geometry has no type, so the file is damaged");
+        while (!measures.Rest.IsEmpty)
+            into.DropMeasure(measures.Double());
+        if (kind is Shape.Unknown or Shape.GeometryCollection && !xy.Rest.IsEmpty)
+            throw new BadRecordException("its geometry has no type, so the file is damaged");
         bool hasShell = false;
-        for (long read = 0, total = xy.Rest.Length / FieldReader.PositionSize; read < total;)
+        for (long read = 0, total = xy.Rest.Length / FieldReader.PositionSize; read < total; )
         {
             for (long end = ends.Rest.IsEmpty ? total : ends.UInt32(); read < end; read++)
             {
                 into.Add(xy.Position());
-                if (!heights.Rest.IsEmpty) into.SetHeight(heights.Double());
+                if (!heights.Rest.IsEmpty)
+                    into.SetHeight(heights.Double());
             }
 
-            if (kind is Shape.Polygon or Shape.MultiPolygon) into.EndRing(ref hasShell);
-            else into.EndPart(kind is Shape.Point or Shape.MultiPoint ? PartKind.Points : PartKind.Line);
+            if (kind is Shape.Polygon or Shape.MultiPolygon)
+                into.EndRing(ref hasShell);
+            else
+                into.EndPart(kind is Shape.Point or Shape.MultiPoint ? PartKind.Points : PartKind.Line);
         }
     }
 
     private void Spend(long bytes)
     {
-        if ((unspentBytes -= bytes) < 0) throw new BadRecordException("its parts overlap, so the file is damaged");
+        if ((unspentBytes -= bytes) < 0)
+            throw new BadRecordException("its parts overlap, so the file is damaged");
     }
 }

@@ -7,7 +7,8 @@ namespace TopoTiles.Engine.Formats.FlatGeobuf;
 internal readonly ref struct FlatTable
 {
     private readonly ReadOnlySpan<byte> buffer;
-    private readonly long start, slots;
+    private readonly long start,
+        slots;
 
     private FlatTable(ReadOnlySpan<byte> buffer, long pointer)
     {
@@ -30,7 +31,8 @@ internal readonly ref struct FlatTable
     /// <summary>The bytes of a vector or a string, or none.</summary>
     public ReadOnlySpan<byte> Vector(int field, int itemSize = 1)
     {
-        if (!Has(field)) return default;
+        if (!Has(field))
+            return default;
         var vector = FieldReader.At(buffer, VectorStart(field));
         return vector.Take((long)vector.UInt32() * itemSize);
     }

@@ -47,7 +47,8 @@ internal static class GeoJsonWriter
         geometry.Write(output, shape =>
         {
             JsonMembers.Coordinates(shape, output);
-            if (tags is null) return;
+            if (tags is null)
+                return;
             output.Write(",\"tags\":"u8);
             shape.Nest(output, (part, isLonePoint) => WriteTags(tags[part], isLonePoint, output));
         });
@@ -56,14 +57,18 @@ internal static class GeoJsonWriter
 
     private static void WriteTags(double[] tags, bool isLonePoint, TextOutput output)
     {
-        if (!isLonePoint) output.Write('[');
+        if (!isLonePoint)
+            output.Write('[');
         for (int i = 0; i < tags.Length; i++)
         {
             output.Separate(i);
-            if (double.IsFinite(tags[i])) output.Number(tags[i]);
-            else output.Write("null"u8);
+            if (double.IsFinite(tags[i]))
+                output.Number(tags[i]);
+            else
+                output.Write("null"u8);
         }
 
-        if (!isLonePoint) output.Write(']');
+        if (!isLonePoint)
+            output.Write(']');
     }
 }

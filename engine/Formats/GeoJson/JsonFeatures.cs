@@ -15,7 +15,17 @@ namespace TopoTiles.Engine.Formats.GeoJson;
 internal static class JsonFeatures
 {
     private static readonly string[] TypeNames =
-        ["Feature", "Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon", "GeometryCollection", "FeatureCollection"];
+    [
+        "Feature",
+        "Point",
+        "MultiPoint",
+        "LineString",
+        "MultiLineString",
+        "Polygon",
+        "MultiPolygon",
+        "GeometryCollection",
+        "FeatureCollection",
+    ];
 
     /// <summary>The place of "FeatureCollection" in <see cref="TypeNames"/>. "Feature" has that of <see cref="GeometryType.None"/>.</summary>
     private const GeometryType Collection = GeometryType.GeometryCollection + 1;
@@ -24,7 +34,20 @@ internal static class JsonFeatures
     /// What a member's name stands for. From <see cref="Properties"/> on, that depends on the object's type, and
     /// from <see cref="Coordinates"/> on, the member holds a shape.
     /// </summary>
-    private enum Member { Foreign, Esri, Type, Geometry, Crs, Properties, Id, Coordinates, Arcs, Geometries, Features }
+    private enum Member
+    {
+        Foreign,
+        Esri,
+        Type,
+        Geometry,
+        Crs,
+        Properties,
+        Id,
+        Coordinates,
+        Arcs,
+        Geometries,
+        Features,
+    }
 
     /// <summary>Reads a feature, a bare geometry as a feature, or a whole collection.</summary>
     public static void ReadGeoJson(ref JsonCursor json, BatchBuilder into)
@@ -36,7 +59,8 @@ internal static class JsonFeatures
         }
 
         GeometryType type = ReadObject(ref json, into, isTopology: false, isFeature: true, out ulong? id);
-        if (type != Collection) into.EndFeature(type, id);
+        if (type != Collection)
+            into.EndFeature(type, id);
     }
 
     public static void ReadTopoJson(ref JsonCursor json, BatchBuilder into) =>
@@ -52,13 +76,21 @@ internal static class JsonFeatures
     }
 
     private static GeometryType ReadObject(
-        ref JsonCursor json, BatchBuilder into, bool isTopology, bool isFeature, out ulong? id)
+        ref JsonCursor json,
+        BatchBuilder into,
+        bool isTopology,
+        bool isFeature,
+        out ulong? id
+    )
     {
         id = null;
         json.Peek();
         int start = json.Offset;
-        GeometryType? declared = null, inner = null;
-        bool hasSoughtType = false, hasShape = false, looksEsri = false;
+        GeometryType? declared = null,
+            inner = null;
+        bool hasSoughtType = false,
+            hasShape = false,
+            looksEsri = false;
         for (bool more = json.Open('{', isFeature ? "a feature" : "a geometry"); more; more = json.Next('}'))
         {
             // The type tells the format's members from foreign ones. Only a feature may have a "geometry", so after
@@ -82,15 +114,18 @@ internal static class JsonFeatures
                     id = JsonAttributes.ReadId(ref json, into);
                     break;
                 case Member.Geometry when isFeature && !isTopology && declared is null or GeometryType.None:
-                    if (inner is not null) throw json.Error("the feature has two geometries");
+                    if (inner is not null)
+                        throw json.Error("the feature has two geometries");
                     inner = json.TakeNull() ? GeometryType.None : ReadObject(ref json, into, isTopology, false, out _);
                     break;
                 case Member.Crs:
                     ReadCrs(ref json, into);
                     break;
                 case var _ when declared > GeometryType.None && member == ShapeMember(declared.Value, isTopology):
-                    if (hasShape) json.Skip();
-                    else ReadShape(ref json, into, declared.Value, isTopology);
+                    if (hasShape)
+                        json.Skip();
+                    else
+                        ReadShape(ref json, into, declared.Value, isTopology);
                     hasShape = true;
                     break;
                 default:
@@ -104,9 +139,11 @@ internal static class JsonFeatures
         if (declared is null && inner is null && (isFeature || hasShape || looksEsri))
         {
             json.Offset = start;
-            throw json.Error(looksEsri
-                ? "this is Esri JSON, not GeoJSON. Ask the service for f=geojson, or convert the file with ogr2ogr"
-                : "this object has no \"type\", so it is not a feature or a geometry");
+            throw json.Error(
+                looksEsri
+                    ? "this is Esri JSON, not GeoJSON. Ask the service for f=geojson, or convert the file with ogr2ogr"
+                    : "this object has no \"type\", so it is not a feature or a geometry"
+            );
         }
 
         if (declared > GeometryType.None && inner is not null)
@@ -127,15 +164,24 @@ internal static class JsonFeatures
 
     private static Member MemberOf(ReadOnlySpan<byte> name)
     {
-        if (name.SequenceEqual("type"u8)) return Member.Type;
-        if (name.SequenceEqual("properties"u8)) return Member.Properties;
-        if (name.SequenceEqual("geometry"u8)) return Member.Geometry;
-        if (name.SequenceEqual("coordinates"u8)) return Member.Coordinates;
-        if (name.SequenceEqual("id"u8)) return Member.Id;
-        if (name.SequenceEqual("arcs"u8)) return Member.Arcs;
-        if (name.SequenceEqual("geometries"u8)) return Member.Geometries;
-        if (name.SequenceEqual("features"u8)) return Member.Features;
-        if (name.SequenceEqual("crs"u8)) return Member.Crs;
+        if (name.SequenceEqual("type"u8))
+            return Member.Type;
+        if (name.SequenceEqual("properties"u8))
+            return Member.Properties;
+        if (name.SequenceEqual("geometry"u8))
+            return Member.Geometry;
+        if (name.SequenceEqual("coordinates"u8))
+            return Member.Coordinates;
+        if (name.SequenceEqual("id"u8))
+            return Member.Id;
+        if (name.SequenceEqual("arcs"u8))
+            return Member.Arcs;
+        if (name.SequenceEqual("geometries"u8))
+            return Member.Geometries;
+        if (name.SequenceEqual("features"u8))
+            return Member.Features;
+        if (name.SequenceEqual("crs"u8))
+            return Member.Crs;
         return IsEsri(name) ? Member.Esri : Member.Foreign;
     }
 
@@ -144,7 +190,8 @@ internal static class JsonFeatures
     {
         for (json.Jump(); json.Next('}'); json.Jump())
         {
-            if (json.Name().SequenceEqual("type"u8)) return ReadType(ref json, isTopology, isFeature);
+            if (json.Name().SequenceEqual("type"u8))
+                return ReadType(ref json, isTopology, isFeature);
         }
 
         return null;
@@ -154,42 +201,57 @@ internal static class JsonFeatures
     private static void ReadCrs(ref JsonCursor json, BatchBuilder into)
     {
         string? crs = JsonAttributes.ReadCrs(ref json);
-        if (crs is not null && into.Systems.Count < 2 && !into.Systems.Contains(crs)) into.Systems.Add(crs);
+        if (crs is not null && into.Systems.Count < 2 && !into.Systems.Contains(crs))
+            into.Systems.Add(crs);
     }
 
     private static GeometryType ReadType(ref JsonCursor json, bool isTopology, bool isFeature)
     {
-        if (json.TakeNull()) return GeometryType.None;
+        if (json.TakeNull())
+            return GeometryType.None;
         int start = json.Offset;
         ReadOnlySpan<byte> name = json.Utf8("the name of a type");
         for (var type = GeometryType.None; type <= Collection; type++)
         {
             bool isAllowed = type is not (GeometryType.None or Collection) || (isFeature && !isTopology);
-            if (isAllowed && Ascii.EqualsIgnoreCase(name, TypeNames[(int)type])) return type;
+            if (isAllowed && Ascii.EqualsIgnoreCase(name, TypeNames[(int)type]))
+                return type;
         }
 
         json.Offset = start;
-        throw json.Error($"{Excerpt.Of(name)} is not a type of {(isFeature && !isTopology ? "feature or " : "")}geometry");
+        throw json.Error(
+            $"{Excerpt.Of(name)} is not a type of {(isFeature && !isTopology ? "feature or " : "")}geometry"
+        );
     }
 
-    private static Member ShapeMember(GeometryType type, bool isTopology) => type switch
-    {
-        Collection => Member.Features,
-        GeometryType.GeometryCollection => Member.Geometries,
-        >= GeometryType.LineString when isTopology => Member.Arcs,
-        _ => Member.Coordinates,
-    };
+    private static Member ShapeMember(GeometryType type, bool isTopology) =>
+        type switch
+        {
+            Collection => Member.Features,
+            GeometryType.GeometryCollection => Member.Geometries,
+            >= GeometryType.LineString when isTopology => Member.Arcs,
+            _ => Member.Coordinates,
+        };
 
-    private static bool IsEsri(ReadOnlySpan<byte> name) => name.SequenceEqual("rings"u8) || name.SequenceEqual("paths"u8) || name.SequenceEqual("points"u8) || name.SequenceEqual("x"u8);
+    private static bool IsEsri(ReadOnlySpan<byte> name) =>
+        name.SequenceEqual("rings"u8)
+        || name.SequenceEqual("paths"u8)
+        || name.SequenceEqual("points"u8)
+        || name.SequenceEqual("x"u8);
 
     private static void ReadShape(ref JsonCursor json, BatchBuilder into, GeometryType type, bool isTopology)
     {
-        if (json.TakeNull()) return;
+        if (json.TakeNull())
+            return;
         switch (type)
         {
             case GeometryType.Point:
                 int start = json.Offset;
-                if (json.Take('[') && (json.Take(']') || (json.TakeNull() && json.Take(',') && json.TakeNull() && json.Take(']')))) return;
+                if (
+                    json.Take('[')
+                    && (json.Take(']') || (json.TakeNull() && json.Take(',') && json.TakeNull() && json.Take(']')))
+                )
+                    return;
                 json.Offset = start;
                 ReadPosition(ref json, into);
                 into.EndPart(PartKind.Points);
@@ -214,9 +276,17 @@ internal static class JsonFeatures
             default:
                 for (bool more = json.Open('[', "an array"); more; more = json.Next(']'))
                 {
-                    if (type == Collection) ReadGeoJson(ref json, into);
-                    else if (type != GeometryType.GeometryCollection) ReadShape(ref json, into, type == GeometryType.MultiPolygon ? GeometryType.Polygon : GeometryType.LineString, isTopology);
-                    else if (!json.TakeNull()) ReadObject(ref json, into, isTopology, isFeature: false, out _);
+                    if (type == Collection)
+                        ReadGeoJson(ref json, into);
+                    else if (type != GeometryType.GeometryCollection)
+                        ReadShape(
+                            ref json,
+                            into,
+                            type == GeometryType.MultiPolygon ? GeometryType.Polygon : GeometryType.LineString,
+                            isTopology
+                        );
+                    else if (!json.TakeNull())
+                        ReadObject(ref json, into, isTopology, isFeature: false, out _);
                 }
 
                 break;
@@ -231,24 +301,32 @@ internal static class JsonFeatures
             return;
         }
 
-        for (bool more = json.Open('[', "an array of arc indexes"); more; more = json.Next(']')) into.Add(json.Finite(), 0);
+        for (bool more = json.Open('[', "an array of arc indexes"); more; more = json.Next(']'))
+            into.Add(json.Finite(), 0);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void ReadPositions(ref JsonCursor json, BatchBuilder into)
     {
-        for (bool more = json.Open('[', "an array of positions"); more; more = json.Take(',') ? json.Peek() != ']' || json.Next(']') : json.Next(']'))
+        for (
+            bool more = json.Open('[', "an array of positions");
+            more;
+            more = json.Take(',') ? json.Peek() != ']' || json.Next(']') : json.Next(']')
+        )
             ReadPosition(ref json, into);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void ReadPosition(ref JsonCursor json, BatchBuilder into)
     {
-        if (!json.Take('[')) throw json.Expected("a position, as [x, y]");
+        if (!json.Take('['))
+            throw json.Expected("a position, as [x, y]");
         double x = json.Finite();
-        if (!json.Take(',')) throw json.Expected("a comma and the position's y");
+        if (!json.Take(','))
+            throw json.Expected("a comma and the position's y");
         into.Add(x, json.Finite());
-        if (!json.Take(']')) ReadHeight(ref json, into);
+        if (!json.Take(']'))
+            ReadHeight(ref json, into);
     }
 
     /// <summary>Reads the rest of a position, after its y.</summary>
@@ -257,10 +335,13 @@ internal static class JsonFeatures
         for (int extra = 0; json.Take(',') && json.Peek() != ']'; extra++)
         {
             double value = json.TakeNull() || json.TakeNonFinite() ? double.NaN : json.Finite();
-            if (extra == 0) into.SetHeight(value);
-            else into.DropMeasure(value);
+            if (extra == 0)
+                into.SetHeight(value);
+            else
+                into.DropMeasure(value);
         }
 
-        if (!json.Take(']')) throw json.Expected("a comma or ]");
+        if (!json.Take(']'))
+            throw json.Expected("a comma or ]");
     }
 }

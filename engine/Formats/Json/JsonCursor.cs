@@ -30,14 +30,16 @@ internal ref struct JsonCursor(ReadOnlySpan<byte> text, TextPlace origin, Utf8Re
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Take(char token)
     {
-        if (Peek() != token) return false;
+        if (Peek() != token)
+            return false;
         Offset++;
         return true;
     }
 
     public bool TakeWord(ReadOnlySpan<byte> word)
     {
-        if (Peek() != word[0] || !text[Offset..].StartsWith(word)) return false;
+        if (Peek() != word[0] || !text[Offset..].StartsWith(word))
+            return false;
         Offset += word.Length;
         return true;
     }
@@ -49,15 +51,18 @@ internal ref struct JsonCursor(ReadOnlySpan<byte> text, TextPlace origin, Utf8Re
     /// <summary>Enters an array or object, and says if it has a first item: <c>for (bool more = Open(…); more; more = Next(…))</c>.</summary>
     public bool Open(char bracket, string what)
     {
-        if (!Take(bracket)) throw Expected(what);
-        if (++depth > ReadLimits.Nesting) throw Error(ReadLimits.TooDeep);
+        if (!Take(bracket))
+            throw Expected(what);
+        if (++depth > ReadLimits.Nesting)
+            throw Error(ReadLimits.TooDeep);
         return !Close(bracket == '[' ? ']' : '}');
     }
 
     /// <summary>Goes on to the next item, or else leaves the array or object.</summary>
     public bool Next(char closer)
     {
-        if (Take(',')) return !Close(closer);
+        if (Take(','))
+            return !Close(closer);
         return Close(closer) ? false : throw Expected($"a comma or {closer}");
     }
 
@@ -71,14 +76,17 @@ internal ref struct JsonCursor(ReadOnlySpan<byte> text, TextPlace origin, Utf8Re
     /// <summary>Reads a string as valid UTF-8. The span lasts until the next string is read.</summary>
     public ReadOnlySpan<byte> Utf8(string what = "text in double quotes")
     {
-        if (Peek() != '"') throw Expected(what);
+        if (Peek() != '"')
+            throw Expected(what);
         int end = JsonText.EndOfString(text, Offset);
-        if (end == JsonText.Unfinished) throw Error("the file ends inside the text that starts here. It may have been cut short");
+        if (end == JsonText.Unfinished)
+            throw Error("the file ends inside the text that starts here. It may have been cut short");
         ReadOnlySpan<byte> content = repair.Apply(text[(Offset + 1)..(end - 1)]);
         if (content.Contains((byte)'\\'))
         {
             (unescaped ??= new()).Clear();
-            if (!JsonText.TryUnescape(content, unescaped)) throw Error(@"this text has a backslash that starts no JSON escape. Write a backslash as \\");
+            if (!JsonText.TryUnescape(content, unescaped))
+                throw Error(@"this text has a backslash that starts no JSON escape. Write a backslash as \\");
             content = unescaped.Written;
         }
 
@@ -94,7 +102,8 @@ internal ref struct JsonCursor(ReadOnlySpan<byte> text, TextPlace origin, Utf8Re
     {
         Peek();
         int end = DecimalText.Read(text, Offset, out double value);
-        if (end == Offset || !double.IsFinite(value)) return FiniteInQuotes();
+        if (end == Offset || !double.IsFinite(value))
+            return FiniteInQuotes();
         Offset = end;
         return value;
     }
@@ -105,8 +114,15 @@ internal ref struct JsonCursor(ReadOnlySpan<byte> text, TextPlace origin, Utf8Re
         Peek();
         ReadOnlySpan<byte> literal = text[Offset..DecimalText.Read(text, Offset, out value)];
         ReadOnlySpan<byte> digits = literal.StartsWith((byte)'-') ? literal[1..] : literal;
-        if (digits is not [>= (byte)'0', ..] || digits[^1] == '.' || digits.IndexOf(".e"u8) >= 0 || digits.IndexOf(".E"u8) >= 0) throw Expected("a value");
-        if (digits is [(byte)'0', >= (byte)'0' and <= (byte)'9', ..]) throw Error("a number cannot start with 0. Put a code in double quotes");
+        if (
+            digits is not [>= (byte)'0', ..]
+            || digits[^1] == '.'
+            || digits.IndexOf(".e"u8) >= 0
+            || digits.IndexOf(".E"u8) >= 0
+        )
+            throw Expected("a value");
+        if (digits is [(byte)'0', >= (byte)'0' and <= (byte)'9', ..])
+            throw Error("a number cannot start with 0. Put a code in double quotes");
         Offset += literal.Length;
         return literal;
     }
@@ -123,7 +139,8 @@ internal ref struct JsonCursor(ReadOnlySpan<byte> text, TextPlace origin, Utf8Re
         else if (first == '"')
         {
             ReadOnlySpan<byte> content = Utf8();
-            if (copy is not null) JsonText.Quote(content, copy);
+            if (copy is not null)
+                JsonText.Quote(content, copy);
         }
         else if (TakeNonFinite())
         {
@@ -131,7 +148,8 @@ internal ref struct JsonCursor(ReadOnlySpan<byte> text, TextPlace origin, Utf8Re
         }
         else
         {
-            if (!TakeNull() && !TakeWord("true"u8) && !TakeWord("false"u8)) Number(out _);
+            if (!TakeNull() && !TakeWord("true"u8) && !TakeWord("false"u8))
+                Number(out _);
             copy?.Raw(text[start..Offset]);
         }
     }
@@ -141,34 +159,44 @@ internal ref struct JsonCursor(ReadOnlySpan<byte> text, TextPlace origin, Utf8Re
     {
         bool isNested = Peek() is (byte)'[' or (byte)'{';
         int length = isNested ? JsonText.LengthOfValue(text[Offset..]) : JsonText.Unfinished;
-        if (length == JsonText.Unfinished) Skip();
-        else Offset += length;
+        if (length == JsonText.Unfinished)
+            Skip();
+        else
+            Offset += length;
     }
 
     public MapException Expected(string what)
     {
-        if (AtEnd) return Error($"the file ends where there should be {what}. It may have been cut short");
+        if (AtEnd)
+            return Error($"the file ends where there should be {what}. It may have been cut short");
         ReadOnlySpan<byte> found = text.Slice(Offset, Math.Min(20, text.Length - Offset));
-        if (found.IndexOfAny("\r\n"u8) is > 0 and int lineEnd) found = found[..lineEnd];
-        return Error($"expected {what}, but found {Excerpt.Of(found)}" + (found is [(byte)'/', (byte)'/' or (byte)'*', ..] ? ". JSON has no comments" : ""));
+        if (found.IndexOfAny("\r\n"u8) is > 0 and int lineEnd)
+            found = found[..lineEnd];
+        return Error(
+            $"expected {what}, but found {Excerpt.Of(found)}"
+                + (found is [(byte)'/', (byte)'/' or (byte)'*', ..] ? ". JSON has no comments" : "")
+        );
     }
 
-    public readonly MapException Error(string problem) => new($"At {origin.After(text[..Offset])}{(Feature > 0 ? $" (feature {Feature})" : "")}: {problem}.");
+    public readonly MapException Error(string problem) =>
+        new($"At {origin.After(text[..Offset])}{(Feature > 0 ? $" (feature {Feature})" : "")}: {problem}.");
 
     private void SkipItems(char opener, char closer, ByteWriter? copy)
     {
         copy?.Byte((byte)opener);
-        for (bool more = Open(opener, "a value"); more;)
+        for (bool more = Open(opener, "a value"); more; )
         {
             if (opener == '{')
             {
                 ReadOnlySpan<byte> name = Name();
-                if (copy is not null) JsonText.Quote(name, copy);
+                if (copy is not null)
+                    JsonText.Quote(name, copy);
                 copy?.Byte((byte)':');
             }
 
             Skip(copy);
-            if (more = Next(closer)) copy?.Byte((byte)',');
+            if (more = Next(closer))
+                copy?.Byte((byte)',');
         }
 
         copy?.Byte((byte)closer);
@@ -176,7 +204,8 @@ internal ref struct JsonCursor(ReadOnlySpan<byte> text, TextPlace origin, Utf8Re
 
     private bool Close(char closer)
     {
-        if (!Take(closer)) return false;
+        if (!Take(closer))
+            return false;
         depth--;
         return true;
     }
@@ -190,7 +219,8 @@ internal ref struct JsonCursor(ReadOnlySpan<byte> text, TextPlace origin, Utf8Re
     private double FiniteInQuotes()
     {
         int start = Offset;
-        if (Peek() == '"' && DecimalText.TryParse(Utf8(), out double value)) return value;
+        if (Peek() == '"' && DecimalText.TryParse(Utf8(), out double value))
+            return value;
         Offset = start;
         throw Expected("a finite number");
     }

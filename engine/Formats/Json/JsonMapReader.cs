@@ -28,15 +28,19 @@ internal sealed class JsonMapReader
 
     private RunPipeline Features => features ??= new(map.Options, JsonFeatures.ReadGeoJson, Layer.Append);
 
-    public static void Read(TextWindow text, string name, MapBuilder map) => new JsonMapReader(text, name, map).ReadAll();
+    public static void Read(TextWindow text, string name, MapBuilder map) =>
+        new JsonMapReader(text, name, map).ReadAll();
 
     private void ReadAll()
     {
         for (bool isFirst = true; !json.AtEnd; isFirst = false)
         {
-            if (objects.Count > 0 || json.Peek() is not ((byte)'[' or (byte)'{')) throw json.Expected("the end of the file");
-            if (json.Peek() == '[') ReadFeatures();
-            else ReadRoot(isFirst);
+            if (objects.Count > 0 || json.Peek() is not ((byte)'[' or (byte)'{'))
+                throw json.Expected("the end of the file");
+            if (json.Peek() == '[')
+                ReadFeatures();
+            else
+                ReadRoot(isFirst);
         }
     }
 
@@ -54,8 +58,10 @@ internal sealed class JsonMapReader
                 ReadTopology();
                 break;
             case null when isFirst:
-                throw NotAMap.Error("This is JSON, but not GeoJSON or TopoJSON: it has no \"features\", \"geometry\" "
-                    + "or \"objects\". Export the map as GeoJSON.");
+                throw NotAMap.Error(
+                    "This is JSON, but not GeoJSON or TopoJSON: it has no \"features\", \"geometry\" "
+                        + "or \"objects\". Export the map as GeoJSON."
+                );
             default:
                 Features.Run(json.SplitSequence);
                 break;
@@ -69,12 +75,16 @@ internal sealed class JsonMapReader
         foreach (string member in json.Members())
         {
             hasFeatures |= member == "features";
-            if (member == "features") ReadFeatures();
-            else if (member == "crs") crs = json.Read(JsonAttributes.ReadCrs);
-            else json.Skip();
+            if (member == "features")
+                ReadFeatures();
+            else if (member == "crs")
+                crs = json.Read(JsonAttributes.ReadCrs);
+            else
+                json.Skip();
         }
 
-        if (!hasFeatures) throw NoContent();
+        if (!hasFeatures)
+            throw NoContent();
         Layer.Declare(crs);
     }
 
@@ -85,25 +95,35 @@ internal sealed class JsonMapReader
         bool hasObjects = false;
         foreach (string member in json.Members())
         {
-            if (member == "crs") crs = json.Read(JsonAttributes.ReadCrs);
-            else if (member == "objects" && json.Peek() == '{') hasObjects = ReadObjects();
-            else if (member == "arcs") arcs.ReadArcs(json);
-            else if (member == "transform") json.Read(arcs.ReadTransform);
-            else json.Skip();
+            if (member == "crs")
+                crs = json.Read(JsonAttributes.ReadCrs);
+            else if (member == "objects" && json.Peek() == '{')
+                hasObjects = ReadObjects();
+            else if (member == "arcs")
+                arcs.ReadArcs(json);
+            else if (member == "transform")
+                json.Read(arcs.ReadTransform);
+            else
+                json.Skip();
         }
 
-        if (!hasObjects) throw NoContent();
-        if (objects.Count == 0) throw new MapException("The topology has no objects, so there is nothing to draw.");
+        if (!hasObjects)
+            throw NoContent();
+        if (objects.Count == 0)
+            throw new MapException("The topology has no objects, so there is nothing to draw.");
         objects.ForEach(each => each.Declare(crs));
         arcs.Expand(objects);
-        if (objects is [LayerBuilder lone] && !map.Options.KeepNames) lone.Name = name;
+        if (objects is [LayerBuilder lone] && !map.Options.KeepNames)
+            lone.Name = name;
     }
 
     private void ReadFeatures()
     {
         RunPipeline pipeline = Features;
-        if (json.Peek() == 'n') json.Skip();
-        else pipeline.Run(take => json.SplitArray("an array of features", take));
+        if (json.Peek() == 'n')
+            json.Skip();
+        else
+            pipeline.Run(take => json.SplitArray("an array of features", take));
     }
 
     private bool ReadObjects()
@@ -115,19 +135,25 @@ internal sealed class JsonMapReader
             objects.Add(into);
             if (outlines.OfObject() != Outline.Geometries)
             {
-                json.Read((ref value) =>
-                {
-                    JsonFeatures.ReadTopoJson(ref value, into.Current);
-                    return true;
-                });
+                json.Read(
+                    (ref value) =>
+                    {
+                        JsonFeatures.ReadTopoJson(ref value, into.Current);
+                        return true;
+                    }
+                );
                 into.Append(into.Current);
                 continue;
             }
 
             foreach (string member in json.Members())
             {
-                if (member == "geometries") new RunPipeline(map.Options, JsonFeatures.ReadTopoJson, into.Append).Run(take => json.SplitArray("an array of geometries", take));
-                else json.Skip();
+                if (member == "geometries")
+                    new RunPipeline(map.Options, JsonFeatures.ReadTopoJson, into.Append).Run(take =>
+                        json.SplitArray("an array of geometries", take)
+                    );
+                else
+                    json.Skip();
             }
         }
 

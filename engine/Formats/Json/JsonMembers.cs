@@ -10,9 +10,14 @@ internal static class JsonMembers
     /// <summary>The member of the 2008 specification, with WKT as the name of a system that has no code. GDAL reads both.</summary>
     public static void Crs(SourceMap map, TextOutput output)
     {
-        if (map.Layers.Select(layer => layer.Crs).FirstOrDefault(crs => crs is not null) is not { } crs) return;
+        if (map.Layers.Select(layer => layer.Crs).FirstOrDefault(crs => crs is not null) is not { } crs)
+            return;
         output.Write(",\"crs\":{\"type\":\"name\",\"properties\":{\"name\":"u8);
-        output.Quote(!crs.StartsWith("urn:", StringComparison.Ordinal) && SystemCode.Of(crs) is { } code ? $"urn:ogc:def:crs:{SystemCode.Authority(code)}::{code}" : crs);
+        output.Quote(
+            !crs.StartsWith("urn:", StringComparison.Ordinal) && SystemCode.Of(crs) is { } code
+                ? $"urn:ogc:def:crs:{SystemCode.Authority(code)}::{code}"
+                : crs
+        );
         output.Write("}}"u8);
     }
 
@@ -25,18 +30,20 @@ internal static class JsonMembers
             output.Format(feature.Id);
         }
 
-        for (var value = new AttributeReader(feature.Attributes.Span); layer.IdKey is not null && value.MoveNext();)
+        for (var value = new AttributeReader(feature.Attributes.Span); layer.IdKey is not null && value.MoveNext(); )
         {
-            if (value.Key != layer.IdKey || feature.HasOwnId) continue;
+            if (value.Key != layer.IdKey || feature.HasOwnId)
+                continue;
             output.Write(",\"id\":"u8);
             Value(value, output);
         }
 
         output.Write(",\"properties\":{"u8);
         int count = 0;
-        for (var value = new AttributeReader(feature.Attributes.Span); value.MoveNext();)
+        for (var value = new AttributeReader(feature.Attributes.Span); value.MoveNext(); )
         {
-            if (value.Key == layer.IdKey) continue;
+            if (value.Key == layer.IdKey)
+                continue;
             output.Separate(count++);
             output.Quote(layer.Keys[value.Key]);
             output.Write(':');
@@ -51,8 +58,10 @@ internal static class JsonMembers
         output.Write("\"coordinates\":"u8);
         shape.Nest(output, (part, isLonePoint) =>
         {
-            if (isLonePoint) output.Position(shape.Parts[part].Positions.Span[0], shape.Parts[part].HeightAt(0));
-            else output.Positions(shape.Parts[part]);
+            if (isLonePoint)
+                output.Position(shape.Parts[part].Positions.Span[0], shape.Parts[part].HeightAt(0));
+            else
+                output.Positions(shape.Parts[part]);
         });
     }
 
@@ -60,20 +69,36 @@ internal static class JsonMembers
     {
         switch (value.Kind)
         {
-            case AttributeKind.Null: output.Write("null"u8); break;
-            case AttributeKind.False: output.Write("false"u8); break;
-            case AttributeKind.True: output.Write("true"u8); break;
-            case AttributeKind.Integer: output.Format(value.Integer); break;
-            case AttributeKind.Unsigned: output.Format(value.Unsigned); break;
-            case AttributeKind.Text: output.Quote(value.Utf8); break;
-            case AttributeKind.Json: output.Write(value.Utf8); break;
+            case AttributeKind.Null:
+                output.Write("null"u8);
+                break;
+            case AttributeKind.False:
+                output.Write("false"u8);
+                break;
+            case AttributeKind.True:
+                output.Write("true"u8);
+                break;
+            case AttributeKind.Integer:
+                output.Format(value.Integer);
+                break;
+            case AttributeKind.Unsigned:
+                output.Format(value.Unsigned);
+                break;
+            case AttributeKind.Text:
+                output.Quote(value.Utf8);
+                break;
+            case AttributeKind.Json:
+                output.Write(value.Utf8);
+                break;
 
             // A whole number keeps its point, so that a column of reals is not read back as integers.
             case AttributeKind.Real when double.IsInteger(value.Real) && Math.Abs(value.Real) < 1e15:
                 output.Format(value.Real);
                 output.Write(".0"u8);
                 break;
-            default: output.Number(value.Real); break;
+            default:
+                output.Number(value.Real);
+                break;
         }
     }
 }

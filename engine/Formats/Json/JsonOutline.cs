@@ -3,7 +3,13 @@ using TopoTiles.Engine.Maps;
 namespace TopoTiles.Engine.Formats.Json;
 
 /// <summary>What an object holds, which decides whether it is read a piece at a time or whole.</summary>
-internal enum Outline { Features, Topology, Geometries, Single }
+internal enum Outline
+{
+    Features,
+    Topology,
+    Geometries,
+    Single,
+}
 
 /// <summary>
 /// Looks ahead to tell what the next object is, whatever the order of its members and the names of foreign ones.
@@ -20,31 +26,34 @@ internal sealed class JsonOutline(JsonStream json, ReadLimits limits)
     /// <summary>One of a topology's objects.</summary>
     public Outline? OfObject() => json.LookAhead(() => Find(ObjectOfType, ObjectOfMember));
 
-    private static Outline? RootOfType(string type) => type.ToUpperInvariant() switch
-    {
-        "FEATURECOLLECTION" => Outline.Features,
-        "TOPOLOGY" => Outline.Topology,
-        "FEATURE" => Outline.Single,
-        _ => Enum.TryParse<GeometryType>(type, ignoreCase: true, out _) ? Outline.Single : null,
-    };
+    private static Outline? RootOfType(string type) =>
+        type.ToUpperInvariant() switch
+        {
+            "FEATURECOLLECTION" => Outline.Features,
+            "TOPOLOGY" => Outline.Topology,
+            "FEATURE" => Outline.Single,
+            _ => Enum.TryParse<GeometryType>(type, ignoreCase: true, out _) ? Outline.Single : null,
+        };
 
-    private static Outline? RootOfMember(string member, char opener) => (member, opener) switch
-    {
-        ("features", '[' or 'n') => Outline.Features,
-        ("objects", '{') or ("arcs", '[') => Outline.Topology,
-        ("geometry" or "coordinates" or "geometries", _) => Outline.Single,
-        _ => null,
-    };
+    private static Outline? RootOfMember(string member, char opener) =>
+        (member, opener) switch
+        {
+            ("features", '[' or 'n') => Outline.Features,
+            ("objects", '{') or ("arcs", '[') => Outline.Topology,
+            ("geometry" or "coordinates" or "geometries", _) => Outline.Single,
+            _ => null,
+        };
 
     private static Outline? ObjectOfType(string type) =>
         type.Equals("GeometryCollection", StringComparison.OrdinalIgnoreCase) ? Outline.Geometries : Outline.Single;
 
-    private static Outline? ObjectOfMember(string member, char opener) => (member, opener) switch
-    {
-        ("geometries", '[') => Outline.Geometries,
-        ("arcs" or "coordinates", '[') => Outline.Single,
-        _ => null,
-    };
+    private static Outline? ObjectOfMember(string member, char opener) =>
+        (member, opener) switch
+        {
+            ("geometries", '[') => Outline.Geometries,
+            ("arcs" or "coordinates", '[') => Outline.Single,
+            _ => null,
+        };
 
     private Outline? Find(Func<string, Outline?> ofType, Func<string, char, Outline?> ofMember)
     {
@@ -62,15 +71,18 @@ internal sealed class JsonOutline(JsonStream json, ReadLimits limits)
                 else if (ofMember(member, (char)json.Peek()) is { } outline)
                 {
                     suggested.Add(outline);
-                    if (outline == declared) return declared;
-                    if (!json.TryJump(Math.Min(MostHeld, limits.FeatureBytes.Most))) return declared ?? outline;
+                    if (outline == declared)
+                        return declared;
+                    if (!json.TryJump(Math.Min(MostHeld, limits.FeatureBytes.Most)))
+                        return declared ?? outline;
                 }
                 else
                 {
                     json.Skip();
                 }
 
-                if (declared is { } known && suggested.Contains(known)) return declared;
+                if (declared is { } known && suggested.Contains(known))
+                    return declared;
             }
         }
         catch (MapException) when (suggested.Count > 0)
@@ -79,7 +91,8 @@ internal sealed class JsonOutline(JsonStream json, ReadLimits limits)
         }
 
         // A type that none of the members bears out must not cost the file its features.
-        if (suggested.Contains(Outline.Features)) return Outline.Features;
+        if (suggested.Contains(Outline.Features))
+            return Outline.Features;
         return declared ?? (suggested.Count > 0 ? suggested.Min : null);
     }
 }

@@ -32,15 +32,16 @@ internal sealed class JsonStream(TextWindow window, Utf8Repair repair)
         {
             ReadOnlySpan<byte> text = window.Bytes;
             at = JsonText.PastSpace(text, at);
-            if (at < text.Length) return text[at];
-        }
-        while (Extend());
+            if (at < text.Length)
+                return text[at];
+        } while (Extend());
         return 0;
     }
 
     public bool Take(char token)
     {
-        if (Peek() != token) return false;
+        if (Peek() != token)
+            return false;
         at++;
         return true;
     }
@@ -48,13 +49,16 @@ internal sealed class JsonStream(TextWindow window, Utf8Repair repair)
     /// <summary>The names of the next object's members. The caller reads each one's value before it asks for the next.</summary>
     public IEnumerable<string> Members()
     {
-        if (!Take('{')) throw Expected("an object");
+        if (!Take('{'))
+            throw Expected("an object");
         while (!Take('}'))
         {
             string name = Read(static (ref json) => Encoding.UTF8.GetString(json.Utf8("a name in double quotes")));
-            if (!Take(':')) throw Expected("a colon");
+            if (!Take(':'))
+                throw Expected("a colon");
             yield return name;
-            if (!Take(',') && Peek() != '}') throw Expected("a comma or }");
+            if (!Take(',') && Peek() != '}')
+                throw Expected("a comma or }");
         }
     }
 
@@ -63,7 +67,8 @@ internal sealed class JsonStream(TextWindow window, Utf8Repair repair)
     {
         if (!AtEnd)
         {
-            while (JsonText.LengthOfValue(window.Bytes[at..]) == JsonText.Unfinished && Extend()) continue;
+            while (JsonText.LengthOfValue(window.Bytes[at..]) == JsonText.Unfinished && Extend())
+                continue;
         }
 
         JsonCursor json = Cursor();
@@ -72,20 +77,25 @@ internal sealed class JsonStream(TextWindow window, Utf8Repair repair)
         return value;
     }
 
-    public void Skip() => Read(static (ref json) =>
-    {
-        json.Skip();
-        return true;
-    });
+    public void Skip() =>
+        Read(
+            static (ref json) =>
+            {
+                json.Skip();
+                return true;
+            }
+        );
 
     /// <summary>Passes the next value unchecked, unless it does not end within some bytes held in memory.</summary>
     public bool TryJump(long mostHeld)
     {
-        if (AtEnd) return false;
+        if (AtEnd)
+            return false;
         int length = JsonText.LengthOfValue(window.Bytes[at..]);
         while (length == JsonText.Unfinished)
         {
-            if (window.Bytes.Length >= mostHeld || !Extend()) return false;
+            if (window.Bytes.Length >= mostHeld || !Extend())
+                return false;
             length = JsonText.LengthOfValue(window.Bytes[at..]);
         }
 
@@ -107,9 +117,11 @@ internal sealed class JsonStream(TextWindow window, Utf8Repair repair)
     /// <summary>Hands on the elements of the next array, a window's worth at a time.</summary>
     public void SplitArray(string what, Action<JsonRun> take)
     {
-        if (!Take('[')) throw Expected(what);
+        if (!Take('['))
+            throw Expected(what);
         Split(inArray: true, take);
-        if (!Take(']')) throw Expected("a comma or ]");
+        if (!Take(']'))
+            throw Expected("a comma or ]");
     }
 
     /// <summary>Hands on all the values that remain in the file.</summary>
@@ -121,7 +133,7 @@ internal sealed class JsonStream(TextWindow window, Utf8Repair repair)
     {
         Release();
         bool needsComma = false;
-        for (bool done = false; !done;)
+        for (bool done = false; !done; )
         {
             ReadOnlySpan<byte> text = window.Bytes;
             int count = 0;
@@ -140,16 +152,20 @@ internal sealed class JsonStream(TextWindow window, Utf8Repair repair)
                 {
                     // What is unfinished at the end of the file goes to the parser, which can say what is wrong with it.
                     int length = JsonText.LengthOfValue(text[at..]);
-                    if (length == JsonText.Unfinished && !window.IsLast) break;
-                    if (length == 0) throw Expected("a value");
+                    if (length == JsonText.Unfinished && !window.IsLast)
+                        break;
+                    if (length == 0)
+                        throw Expected("a value");
                     at = length == JsonText.Unfinished ? text.Length : at + length;
                     (count, needsComma) = (count + 1, true);
                 }
             }
 
             done |= window.IsLast;
-            if (count > 0) take(new(text[..at], window.Start, count, done));
-            if (!done) Extend();
+            if (count > 0)
+                take(new(text[..at], window.Start, count, done));
+            if (!done)
+                Extend();
         }
     }
 
@@ -157,7 +173,8 @@ internal sealed class JsonStream(TextWindow window, Utf8Repair repair)
 
     private bool Extend()
     {
-        if (!isLookingAhead) Release();
+        if (!isLookingAhead)
+            Release();
         return window.Extend();
     }
 

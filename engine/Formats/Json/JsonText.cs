@@ -13,7 +13,11 @@ internal static class JsonText
     public const int Unfinished = -1;
 
     private static readonly SearchValues<byte> WordEnds = SearchValues.Create(",]} \n\r\t"u8);
-    private static readonly SearchValues<byte> NeedEscapes = SearchValues.Create([(byte)'"', (byte)'\\', .. Enumerable.Range(0, ' ').Select(code => (byte)code)]);
+    private static readonly SearchValues<byte> NeedEscapes = SearchValues.Create([
+        (byte)'"',
+        (byte)'\\',
+        .. Enumerable.Range(0, ' ').Select(code => (byte)code),
+    ]);
 
     /// <summary>JSON's white space, the record separator of RFC 8142, and the end-of-file mark of DOS.</summary>
     private static readonly SearchValues<byte> Spaces = SearchValues.Create(" \n\r\t\u001E\u001A"u8);
@@ -22,8 +26,10 @@ internal static class JsonText
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static int PastSpace(ReadOnlySpan<byte> text, int at)
     {
-        if (at < text.Length && text[at] is (byte)' ' or (byte)'\n') at++;
-        if (at < text.Length && text[at] > ' ') return at;
+        if (at < text.Length && text[at] is (byte)' ' or (byte)'\n')
+            at++;
+        if (at < text.Length && text[at] > ' ')
+            return at;
         return text[at..].IndexOfAnyExcept(Spaces) is >= 0 and int length ? at + length : text.Length;
     }
 
@@ -35,18 +41,22 @@ internal static class JsonText
     public static int LengthOfValue(ReadOnlySpan<byte> text)
     {
         byte open = text[0];
-        if (open == '"') return EndOfString(text, 0);
-        if (open is not ((byte)'{' or (byte)'[')) return text.IndexOfAny(WordEnds);
+        if (open == '"')
+            return EndOfString(text, 0);
+        if (open is not ((byte)'{' or (byte)'['))
+            return text.IndexOfAny(WordEnds);
 
         byte close = open == '{' ? (byte)'}' : (byte)']';
-        for (int at = 1, depth = 1; ;)
+        for (int at = 1, depth = 1; ; )
         {
             int next = text[at..].IndexOfAny(open, close, (byte)'"');
-            if (next < 0) return Unfinished;
+            if (next < 0)
+                return Unfinished;
             at += next;
             if (text[at] == '"')
             {
-                if ((at = EndOfString(text, at)) == Unfinished) return Unfinished;
+                if ((at = EndOfString(text, at)) == Unfinished)
+                    return Unfinished;
             }
             else if ((depth += text[at++] == open ? 1 : -1) == 0)
             {
@@ -62,9 +72,11 @@ internal static class JsonText
         for (int at = start + 1; at < text.Length; at += 2)
         {
             int next = text[at..].IndexOfAny((byte)'"', (byte)'\\');
-            if (next < 0) break;
+            if (next < 0)
+                break;
             at += next;
-            if (text[at] == '"') return at + 1;
+            if (text[at] == '"')
+                return at + 1;
         }
 
         return Unfinished;
@@ -74,21 +86,25 @@ internal static class JsonText
     public static bool TryUnescape(ReadOnlySpan<byte> text, ByteWriter into)
     {
         Span<byte> utf8 = stackalloc byte[4];
-        for (int slash; (slash = text.IndexOf((byte)'\\')) >= 0;)
+        for (int slash; (slash = text.IndexOf((byte)'\\')) >= 0; )
         {
             into.Raw(text[..slash]);
             text = text[slash..];
             if (TryReadUnit(text, out char unit))
             {
                 bool isPair = TryReadUnit(text[6..], out char low) && char.IsSurrogatePair(unit, low);
-                Rune rune = isPair ? new(unit, low) : char.IsSurrogate(unit) ? Rune.ReplacementChar : new(unit);
+                Rune rune =
+                    isPair ? new(unit, low)
+                    : char.IsSurrogate(unit) ? Rune.ReplacementChar
+                    : new(unit);
                 into.Raw(utf8[..rune.EncodeToUtf8(utf8)]);
                 text = text[(isPair ? 12 : 6)..];
                 continue;
             }
 
             int escape = "\"\\/bfnrt"u8.IndexOf(text[1]);
-            if (escape < 0) return false;
+            if (escape < 0)
+                return false;
             into.Byte("\"\\/\b\f\n\r\t"u8[escape]);
             text = text[2..];
         }
@@ -115,7 +131,10 @@ internal static class JsonText
     private static bool TryReadUnit(ReadOnlySpan<byte> text, out char unit)
     {
         ushort code = 0;
-        bool found = text.Length >= 6 && text.StartsWith("\\u"u8) && ushort.TryParse(text[2..6], NumberStyles.AllowHexSpecifier, null, out code);
+        bool found =
+            text.Length >= 6
+            && text.StartsWith("\\u"u8)
+            && ushort.TryParse(text[2..6], NumberStyles.AllowHexSpecifier, null, out code);
         unit = (char)code;
         return found;
     }

@@ -30,13 +30,15 @@ internal sealed class RunPipeline(ReadOptions options, ElementParser parse, Acti
         finally
         {
             // A fault in an earlier run is the cause of whatever the splitter met after it, and replaces that error.
-            while (running.Count > 0) CollectOldest();
+            while (running.Count > 0)
+                CollectOldest();
         }
     }
 
     private void Add(JsonRun run)
     {
-        if (running.Count > threads) CollectOldest();
+        if (running.Count > threads)
+            CollectOldest();
         Worker worker = idle.TryPop(out Worker? free) ? free : new(new(options), parse);
         (TextPlace origin, long before, int count) = (run.Origin, elements, run.Count);
         elements += count;
@@ -49,7 +51,8 @@ internal sealed class RunPipeline(ReadOptions options, ElementParser parse, Acti
 
         worker.Parse(run.Text, origin, before, count);
         running.Enqueue((worker, Task.CompletedTask));
-        while (running.Count > 0) CollectOldest();
+        while (running.Count > 0)
+            CollectOldest();
     }
 
     private void CollectOldest()
@@ -63,7 +66,8 @@ internal sealed class RunPipeline(ReadOptions options, ElementParser parse, Acti
         }
         catch
         {
-            while (running.TryDequeue(out var later)) later.Task.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
+            while (running.TryDequeue(out var later))
+                later.Task.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
             throw;
         }
     }
@@ -76,7 +80,8 @@ internal sealed class RunPipeline(ReadOptions options, ElementParser parse, Acti
 
         public ReadOnlyMemory<byte> Keep(ReadOnlySpan<byte> text)
         {
-            if (buffer.Length < text.Length) buffer = GC.AllocateUninitializedArray<byte>(text.Length + (text.Length / 8));
+            if (buffer.Length < text.Length)
+                buffer = GC.AllocateUninitializedArray<byte>(text.Length + (text.Length / 8));
             text.CopyTo(buffer);
             return buffer.AsMemory(0, text.Length);
         }
@@ -92,7 +97,8 @@ internal sealed class RunPipeline(ReadOptions options, ElementParser parse, Acti
             }
 
             json.Take(',');
-            if (!json.AtEnd) throw json.Expected("a comma");
+            if (!json.AtEnd)
+                throw json.Expected("a comma");
         }
     }
 }

@@ -15,11 +15,16 @@ internal readonly record struct Shape(GeometryType Type, Part[] Parts, int Start
     public static Shape Of(SourceFeature feature)
     {
         var whole = new Shape(feature.Type, feature.Parts, 0, feature.Parts.Length);
-        if (whole.End == 0 || whole.Type == GeometryType.GeometryCollection) return whole;
+        if (whole.End == 0 || whole.Type == GeometryType.GeometryCollection)
+            return whole;
         GeometryType? fitting = null;
         foreach (Shape member in whole.Members())
-            fitting = fitting is null ? member.Type : Plural(fitting.Value) == Plural(member.Type) ? Plural(member.Type) : GeometryType.GeometryCollection;
-        if (fitting == GeometryType.MultiPoint && whole.End > 1 && whole.Parts.Any(part => part.Positions.Length > 1)) fitting = GeometryType.GeometryCollection;
+            fitting =
+                fitting is null ? member.Type
+                : Plural(fitting.Value) == Plural(member.Type) ? Plural(member.Type)
+                : GeometryType.GeometryCollection;
+        if (fitting == GeometryType.MultiPoint && whole.End > 1 && whole.Parts.Any(part => part.Positions.Length > 1))
+            fitting = GeometryType.GeometryCollection;
         return feature.Type == Plural(fitting!.Value) ? whole : whole with { Type = fitting.Value };
     }
 
@@ -29,9 +34,13 @@ internal readonly record struct Shape(GeometryType Type, Part[] Parts, int Start
         for (int start = Start, end; start < End; start = end)
         {
             Part first = Parts[start];
-            for (end = start + 1; first.IsRing && end < End && Parts[end].Kind == PartKind.Hole;) end++;
-            GeometryType type = first.IsRing ? GeometryType.Polygon : first.Kind == PartKind.Line ? GeometryType.LineString
-                : first.Positions.Length == 1 ? GeometryType.Point : GeometryType.MultiPoint;
+            for (end = start + 1; first.IsRing && end < End && Parts[end].Kind == PartKind.Hole; )
+                end++;
+            GeometryType type =
+                first.IsRing ? GeometryType.Polygon
+                : first.Kind == PartKind.Line ? GeometryType.LineString
+                : first.Positions.Length == 1 ? GeometryType.Point
+                : GeometryType.MultiPoint;
             yield return new(type, Parts, start, end);
         }
     }
@@ -91,5 +100,6 @@ internal readonly record struct Shape(GeometryType Type, Part[] Parts, int Start
         output.Write(']');
     }
 
-    private static GeometryType Plural(GeometryType type) => type is GeometryType.Point or GeometryType.LineString or GeometryType.Polygon ? type + 1 : type;
+    private static GeometryType Plural(GeometryType type) =>
+        type is GeometryType.Point or GeometryType.LineString or GeometryType.Polygon ? type + 1 : type;
 }

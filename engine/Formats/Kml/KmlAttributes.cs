@@ -9,16 +9,20 @@ namespace TopoTiles.Engine.Formats.Kml;
 /// </summary>
 internal sealed class KmlAttributes(XmlCursor xml, KmlSchemas schemas, KmlLosses losses, BatchBuilder into)
 {
-    private readonly List<Field> own = [], data = [], displaced = [];
+    private readonly List<Field> own = [],
+        data = [],
+        displaced = [];
     private readonly Dictionary<string, string> written = [];
 
     /// <summary>Returns an id that is a non-negative integer. Any other is kept as an attribute.</summary>
     public ulong? ReadId()
     {
         string? text = xml["id"];
-        if (string.IsNullOrEmpty(text)) return null;
+        if (string.IsNullOrEmpty(text))
+            return null;
         bool isInteger = ulong.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out ulong id);
-        if (isInteger && text is not ['0', _, ..]) return id;
+        if (isInteger && text is not ['0', _, ..])
+            return id;
         into.Text(into.Keys.IdKey, text);
         return null;
     }
@@ -33,13 +37,15 @@ internal sealed class KmlAttributes(XmlCursor xml, KmlSchemas schemas, KmlLosses
                 own.Add(new(name, xml.Text()));
                 break;
             case "TimeStamp" or "TimeSpan":
-                foreach (string part in xml.Children()) own.Add(new(part == "when" ? "timestamp" : part, xml.Text()));
+                foreach (string part in xml.Children())
+                    own.Add(new(part == "when" ? "timestamp" : part, xml.Text()));
                 break;
             case "ExtendedData":
                 ReadData();
                 break;
             default:
-                if (schemas.TypeOf(placemark, name) is { } type) data.Add(new(name, xml.Text(), type));
+                if (schemas.TypeOf(placemark, name) is { } type)
+                    data.Add(new(name, xml.Text(), type));
                 break;
         }
     }
@@ -56,7 +62,8 @@ internal sealed class KmlAttributes(XmlCursor xml, KmlSchemas schemas, KmlLosses
                     ReadData(xml["schemaUrl"]?.Split('#')[^1] ?? "");
                     break;
                 case "Data":
-                    foreach (string _ in xml.Children().Where(part => part == "value")) Add(name, xml.Text());
+                    foreach (string _ in xml.Children().Where(part => part == "value"))
+                        Add(name, xml.Text());
                     break;
                 case "SimpleArrayData":
                     losses.AddTrackValue(name);
@@ -76,11 +83,14 @@ internal sealed class KmlAttributes(XmlCursor xml, KmlSchemas schemas, KmlLosses
         foreach (Field field in own.Concat(data))
         {
             string? earlier = written.GetValueOrDefault(field.Name);
-            if (string.IsNullOrEmpty(earlier) || earlier == field.Text) Write(field);
-            else if (field.Text.Length > 0) displaced.Add(field);
+            if (string.IsNullOrEmpty(earlier) || earlier == field.Text)
+                Write(field);
+            else if (field.Text.Length > 0)
+                displaced.Add(field);
         }
 
-        if (displaced.Count > 0) WriteDisplaced();
+        if (displaced.Count > 0)
+            WriteDisplaced();
         own.Clear();
         data.Clear();
         written.Clear();
@@ -94,7 +104,8 @@ internal sealed class KmlAttributes(XmlCursor xml, KmlSchemas schemas, KmlLosses
             int suffix = 2;
             foreach (Field field in namesakes)
             {
-                while (written.ContainsKey($"{field.Name}_{suffix}")) suffix++;
+                while (written.ContainsKey($"{field.Name}_{suffix}"))
+                    suffix++;
                 Write(field with { Name = $"{field.Name}_{suffix}" });
             }
         }

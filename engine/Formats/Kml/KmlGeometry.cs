@@ -13,23 +13,34 @@ internal sealed class KmlGeometry(XmlCursor xml, KmlAttributes attributes, KmlLo
     private GeometryType? type;
     private string? fault;
 
-    public static bool IsGeometry(string element) => element
-        is "Point" or "LineString" or "LinearRing" or "Polygon" or "Model" or "Track"
-        or "MultiGeometry" or "MultiTrack" or "GeometryCollection";
+    public static bool IsGeometry(string element) =>
+        element
+            is "Point"
+                or "LineString"
+                or "LinearRing"
+                or "Polygon"
+                or "Model"
+                or "Track"
+                or "MultiGeometry"
+                or "MultiTrack"
+                or "GeometryCollection";
 
     /// <summary>Adds the current element to the placemark's geometry.</summary>
     public void Read()
     {
-        if (ReadElement() is { } read) type = type is null ? read : Join(type, read);
+        if (ReadElement() is { } read)
+            type = type is null ? read : Join(type, read);
     }
 
     /// <summary>Ends the placemark's geometry, and returns its type.</summary>
     public GeometryType Finish()
     {
-        if (times.Count > 0) AddTimes();
+        if (times.Count > 0)
+            AddTimes();
         GeometryType finished = type ?? GeometryType.None;
         type = null;
-        if (fault is null) return finished;
+        if (fault is null)
+            return finished;
 
         into.DropGeometry();
         losses.AddFault(fault);
@@ -73,7 +84,8 @@ internal sealed class KmlGeometry(XmlCursor xml, KmlAttributes attributes, KmlLo
                 GeometryType? collection = null;
                 foreach (string _ in xml.Children().Where(IsGeometry))
                 {
-                    if (ReadElement() is { } member) collection = Join(collection, member);
+                    if (ReadElement() is { } member)
+                        collection = Join(collection, member);
                 }
 
                 return collection;
@@ -86,7 +98,8 @@ internal sealed class KmlGeometry(XmlCursor xml, KmlAttributes attributes, KmlLo
         foreach (string boundary in xml.Children().Where(child => child is "outerBoundaryIs" or "innerBoundaryIs"))
         {
             bool isShell = boundary == "outerBoundaryIs";
-            foreach (string _ in xml.Children()) rings.Insert(isShell ? 0 : rings.Count, ReadCoordinates());
+            foreach (string _ in xml.Children())
+                rings.Insert(isShell ? 0 : rings.Count, ReadCoordinates());
         }
 
         bool hasShell = false;
@@ -114,7 +127,8 @@ internal sealed class KmlGeometry(XmlCursor xml, KmlAttributes attributes, KmlLo
                     all.AppendJoin(',', numbers).Append(' ');
                     break;
                 case "when":
-                    if (xml.Text() is { Length: > 0 } time) times.Add(time);
+                    if (xml.Text() is { Length: > 0 } time)
+                        times.Add(time);
                     break;
                 case "angles":
                     losses.AddTrackValue(child);
@@ -135,8 +149,10 @@ internal sealed class KmlGeometry(XmlCursor xml, KmlAttributes attributes, KmlLo
         foreach (string _ in xml.Children().Where(child => child == "Location"))
         {
             Dictionary<string, string> parts = [];
-            foreach (string part in xml.Children()) parts[part] = xml.Text();
-            if (parts.Count == 0) continue;
+            foreach (string part in xml.Children())
+                parts[part] = xml.Text();
+            if (parts.Count == 0)
+                continue;
             string place = $"{parts.GetValueOrDefault("longitude", "0")},{parts.GetValueOrDefault("latitude", "0")}";
             location = location with { Text = $"{place},{parts.GetValueOrDefault("altitude")}" };
         }
@@ -148,7 +164,8 @@ internal sealed class KmlGeometry(XmlCursor xml, KmlAttributes attributes, KmlLo
     {
         string? problem = CoordinateTuples.ReadLoosely(Encoding.UTF8.GetBytes(coordinates.Text), into, out int fourths);
         losses.FourthNumbers += fourths;
-        if (problem is not null) fault ??= $"In the geometry at line {coordinates.Line}: {problem}.";
+        if (problem is not null)
+            fault ??= $"In the geometry at line {coordinates.Line}: {problem}.";
     }
 
     /// <summary>The tracks of a placemark may come in any order, and each time may have its own zone.</summary>
@@ -158,7 +175,8 @@ internal sealed class KmlGeometry(XmlCursor xml, KmlAttributes attributes, KmlLo
         bool areKnown = Array.TrueForAll(instants, instant => instant is not null);
         attributes.Add("begin", areKnown ? times[Array.IndexOf(instants, instants.Min())] : times[0]);
         attributes.Add("end", areKnown ? times[Array.IndexOf(instants, instants.Max())] : times[^1]);
-        if (times.Count > 2) losses.AddTrackValue("when");
+        if (times.Count > 2)
+            losses.AddTrackValue("when");
         times.Clear();
     }
 

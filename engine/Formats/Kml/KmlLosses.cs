@@ -7,7 +7,8 @@ internal sealed class KmlLosses
 {
     private const int MostNames = 100;
 
-    private readonly HashSet<string> trackValues = [], repeatedNames = [];
+    private readonly HashSet<string> trackValues = [],
+        repeatedNames = [];
     private int faults;
 
     public int GroundOverlays { get; set; }
@@ -35,13 +36,15 @@ internal sealed class KmlLosses
     /// <summary>Notes a value that a track has for each of its positions.</summary>
     public void AddTrackValue(string name)
     {
-        if (trackValues.Count < MostNames) trackValues.Add(name);
+        if (trackValues.Count < MostNames)
+            trackValues.Add(name);
     }
 
     /// <summary>Notes a name for which one placemark has different values.</summary>
     public void AddRepeatedName(string name)
     {
-        if (repeatedNames.Count < MostNames) repeatedNames.Add(name);
+        if (repeatedNames.Count < MostNames)
+            repeatedNames.Add(name);
     }
 
     public IEnumerable<string> Warnings(bool hasPlacemarks)

@@ -17,7 +17,8 @@ internal sealed class KmlReader
     private readonly KmlLosses losses = new();
     private readonly KmlAttributes attributes;
     private readonly KmlGeometry geometry;
-    private bool hasPlacemarks, hasGeometries;
+    private bool hasPlacemarks,
+        hasGeometries;
 
     private KmlReader(XmlCursor xml, LayerBuilder layer, Action beginFeature)
     {
@@ -38,41 +39,53 @@ internal sealed class KmlReader
         {
             xml.Start();
             isKml = xml.Name is "kml" or "Document" or "Folder" or "Placemark";
-            if (!isKml) throw OtherXml(xml.Name);
+            if (!isKml)
+                throw OtherXml(xml.Name);
             new KmlReader(xml, map.AddLayer(name), () => featureBytes = 0).ReadAll(map);
         }
         catch (XmlException error)
         {
-            if (!isKml && counted.Head.IndexOf("<html"u8) >= 0) throw OtherXml("html");
+            if (!isKml && counted.Head.IndexOf("<html"u8) >= 0)
+                throw OtherXml("html");
             string cause = error.Message.Split(" Line ")[0];
-            string message = $"At line {Math.Max(1, error.LineNumber)}, column {error.LinePosition}: the XML is not well formed, or was cut short. {cause[..Math.Min(cause.Length, 200)]}";
+            string message =
+                $"At line {Math.Max(1, error.LineNumber)}, column {error.LinePosition}: the XML is not well formed, or was cut short. {cause[..Math.Min(cause.Length, 200)]}";
             throw isKml ? new MapException(message, error) : NotAMap.Error(message);
         }
     }
 
-    private static MapException OtherXml(string root) => NotAMap.Error(root.ToLowerInvariant() switch
-    {
-        "html" => "This is a web page, not a map. A download may have saved the page about the file: follow its link to the raw file.",
-        "svg" => $"This is an SVG drawing, which does not say where on Earth it is. Export the map as {NotAMap.Known}.",
-        "gpx" => $"This is GPX, which cannot be read. {NotAMap.ConvertCure}",
-        "osm" => $"This is OpenStreetMap XML, which cannot be read. {NotAMap.ConvertCure}",
-        "featurecollection" => $"This is GML, which cannot be read. {NotAMap.ConvertCure}",
-        _ => $"This is XML, but not KML: its root is {Excerpt.Of(root)}. Save the map as {NotAMap.Known}.",
-    });
+    private static MapException OtherXml(string root) =>
+        NotAMap.Error(
+            root.ToLowerInvariant() switch
+            {
+                "html" =>
+                    "This is a web page, not a map. A download may have saved the page about the file: follow its link to the raw file.",
+                "svg" =>
+                    $"This is an SVG drawing, which does not say where on Earth it is. Export the map as {NotAMap.Known}.",
+                "gpx" => $"This is GPX, which cannot be read. {NotAMap.ConvertCure}",
+                "osm" => $"This is OpenStreetMap XML, which cannot be read. {NotAMap.ConvertCure}",
+                "featurecollection" => $"This is GML, which cannot be read. {NotAMap.ConvertCure}",
+                _ => $"This is XML, but not KML: its root is {Excerpt.Of(root)}. Save the map as {NotAMap.Known}.",
+            }
+        );
 
     private void ReadAll(MapBuilder map)
     {
         ReadElement();
         xml.Finish();
-        if (losses.FirstFault is { } fault && !hasGeometries) throw new MapException(fault);
-        foreach (string warning in losses.Warnings(hasPlacemarks)) map.Warn(warning);
-        if (hasPlacemarks || (losses.GroundOverlays == 0 && losses.Links.Count == 0)) return;
+        if (losses.FirstFault is { } fault && !hasGeometries)
+            throw new MapException(fault);
+        foreach (string warning in losses.Warnings(hasPlacemarks))
+            map.Warn(warning);
+        if (hasPlacemarks || (losses.GroundOverlays == 0 && losses.Links.Count == 0))
+            return;
 
         // In a KMZ, the placemarks may be in files beside this one, which are read in their turn.
         map.Layers.Remove(layer);
         if (losses.GroundOverlays > 0)
             map.NoLayerBecause = $"This KML holds a raster image, not a vector map. {NotAMap.RasterCure}";
-        map.NoLayerBecause ??= "This KML holds only network links, which are not followed. "
+        map.NoLayerBecause ??=
+            "This KML holds only network links, which are not followed. "
             + "Download the file that it links to, or export the places themselves.";
     }
 
@@ -99,7 +112,8 @@ internal sealed class KmlReader
                 break;
 
             // The placemarks in these are edits to others, and not places.
-            case "Tour" or "Update":
+            case "Tour"
+            or "Update":
                 losses.Edits++;
                 break;
             case var name when schemas.ExtendsPlacemark(name):
@@ -109,7 +123,8 @@ internal sealed class KmlReader
                 losses.StrayGeometries++;
                 break;
             default:
-                foreach (string _ in xml.Children()) ReadElement();
+                foreach (string _ in xml.Children())
+                    ReadElement();
                 break;
         }
     }
@@ -120,7 +135,8 @@ internal sealed class KmlReader
         {
             foreach (string part in xml.Children())
             {
-                if (part == "href") losses.Links.Add(xml.Text());
+                if (part == "href")
+                    losses.Links.Add(xml.Text());
             }
         }
     }
@@ -132,8 +148,10 @@ internal sealed class KmlReader
         ulong? id = attributes.ReadId();
         foreach (string child in xml.Children())
         {
-            if (KmlGeometry.IsGeometry(child)) geometry.Read();
-            else attributes.Read(element);
+            if (KmlGeometry.IsGeometry(child))
+                geometry.Read();
+            else
+                attributes.Read(element);
         }
 
         GeometryType type = geometry.Finish();

@@ -19,14 +19,18 @@ internal sealed class KmlSchemas
         Dictionary<string, string> types = [];
         foreach (string child in xml.Children())
         {
-            if (child == "name") name = xml.Text();
-            else if (child == "parent") parent = xml.Text();
-            else ReadField(xml, types);
+            if (child == "name")
+                name = xml.Text();
+            else if (child == "parent")
+                parent = xml.Text();
+            else
+                ReadField(xml, types);
         }
 
         bool isPlacemark = parent is not null && (parent == "Placemark" || ExtendsPlacemark(parent));
         var schema = new Schema(types, isPlacemark, parent is null ? null : schemas.GetValueOrDefault(parent));
-        if (name is not null && (isPlacemark || !schemas.ContainsKey(name))) schemas[name] = schema;
+        if (name is not null && (isPlacemark || !schemas.ContainsKey(name)))
+            schemas[name] = schema;
         schemas[id ?? name ?? ""] = schema;
     }
 
@@ -38,7 +42,8 @@ internal sealed class KmlSchemas
         Schema? schema = schemas.GetValueOrDefault(schemaName);
         for (int depth = 0; schema is not null && depth < ReadLimits.Nesting; depth++)
         {
-            if (schema.Types.TryGetValue(field, out string? type)) return type;
+            if (schema.Types.TryGetValue(field, out string? type))
+                return type;
             schema = schema.Parent;
         }
 
@@ -51,11 +56,14 @@ internal sealed class KmlSchemas
         string type = xml["type"] ?? "string";
         foreach (string child in xml.Children())
         {
-            if (child == "name") name = xml.Text();
-            else if (child == "type") type = xml.Text();
+            if (child == "name")
+                name = xml.Text();
+            else if (child == "type")
+                type = xml.Text();
         }
 
-        if (name is not null) types[name] = type.Replace("xsd:", "", StringComparison.Ordinal);
+        if (name is not null)
+            types[name] = type.Replace("xsd:", "", StringComparison.Ordinal);
     }
 
     private sealed record Schema(Dictionary<string, string> Types, bool IsPlacemark, Schema? Parent);

@@ -12,7 +12,12 @@ namespace TopoTiles.Engine.Formats.Kml;
 /// </summary>
 internal sealed class XmlCursor(TextReader text) : IDisposable
 {
-    private readonly XmlTextReader xml = new(text) { DtdProcessing = DtdProcessing.Ignore, XmlResolver = null, Namespaces = false };
+    private readonly XmlTextReader xml = new(text)
+    {
+        DtdProcessing = DtdProcessing.Ignore,
+        XmlResolver = null,
+        Namespaces = false,
+    };
 
     public string Name => xml.Name[(xml.Name.IndexOf(':') + 1)..];
 
@@ -26,39 +31,56 @@ internal sealed class XmlCursor(TextReader text) : IDisposable
     /// <summary>Reads to the end, so that whatever follows the root is not lost in silence.</summary>
     public void Finish()
     {
-        while (Read()) continue;
+        while (Read())
+            continue;
     }
 
     /// <summary>Stops on each child of the current element. What the caller does not read of one is passed over.</summary>
     public IEnumerable<string> Children()
     {
-        if (xml.IsEmptyElement) yield break;
-        for (int depth = xml.Depth; Read() && xml.Depth > depth;)
+        if (xml.IsEmptyElement)
+            yield break;
+        for (int depth = xml.Depth; Read() && xml.Depth > depth; )
         {
-            if (xml.NodeType == XmlNodeType.Element && xml.Depth == depth + 1) yield return Name;
+            if (xml.NodeType == XmlNodeType.Element && xml.Depth == depth + 1)
+                yield return Name;
         }
     }
 
     /// <summary>All the text within the current element, trimmed.</summary>
     public string Text()
     {
-        if (xml.IsEmptyElement) return "";
+        if (xml.IsEmptyElement)
+            return "";
         var all = new StringBuilder();
-        for (int depth = xml.Depth; Read() && xml.Depth > depth;)
+        for (int depth = xml.Depth; Read() && xml.Depth > depth; )
         {
-            if (xml.NodeType is XmlNodeType.Text or XmlNodeType.CDATA or XmlNodeType.Whitespace or XmlNodeType.SignificantWhitespace) all.Append(xml.Value);
-            else if (xml.NodeType == XmlNodeType.EntityReference) all.Append(HtmlEntity($"&{xml.Name};"));
+            if (
+                xml.NodeType
+                is XmlNodeType.Text
+                    or XmlNodeType.CDATA
+                    or XmlNodeType.Whitespace
+                    or XmlNodeType.SignificantWhitespace
+            )
+                all.Append(xml.Value);
+            else if (xml.NodeType == XmlNodeType.EntityReference)
+                all.Append(HtmlEntity($"&{xml.Name};"));
         }
 
         return all.Replace("\r\n", "\n").ToString().Trim();
     }
 
-    public MapException Error(string problem) => new($"At line {xml.LineNumber}, column {xml.LinePosition}: {problem}.");
+    public MapException Error(string problem) =>
+        new($"At line {xml.LineNumber}, column {xml.LinePosition}: {problem}.");
 
     public void Dispose() => xml.Dispose();
 
     private string HtmlEntity(string entity) =>
-        WebUtility.HtmlDecode(entity) is var known && known != entity ? known : throw Error($"the entity {Excerpt.Of(entity)} is not expanded, as none from a DTD is. Write its text in its place");
+        WebUtility.HtmlDecode(entity) is var known && known != entity
+            ? known
+            : throw Error(
+                $"the entity {Excerpt.Of(entity)} is not expanded, as none from a DTD is. Write its text in its place"
+            );
 
     private bool Read() => xml.Read() && (xml.Depth <= ReadLimits.Nesting ? true : throw Error(ReadLimits.TooDeep));
 }

@@ -15,7 +15,8 @@ internal static class XmlText
     public static Encoding? DeclaredCodePage(ReadOnlySpan<byte> head)
     {
         int end = head.IndexOf("?>"u8);
-        if (!head.StartsWith("<?xml"u8) || end < 0) return null;
+        if (!head.StartsWith("<?xml"u8) || end < 0)
+            return null;
 
         string declaration = Encoding.ASCII.GetString(head[..end]);
         string[] words = declaration.Split(DeclarationBreaks, StringSplitOptions.RemoveEmptyEntries);
@@ -27,9 +28,17 @@ internal static class XmlText
     /// <summary>The text from its first tag on. Bytes that should be UTF-8 and are not are read as Windows-1252, with a warning.</summary>
     public static StreamReader Open(Stream content, Encoding encoding, MapBuilder map)
     {
-        if (encoding is UTF8Encoding) encoding = Encoding.GetEncoding("utf-8", EncoderFallback.ReplacementFallback, new Guess(map));
-        var reader = new StreamReader(content, encoding, detectEncodingFromByteOrderMarks: false, bufferSize: 1 << 15, leaveOpen: true);
-        while (reader.Peek() is ' ' or '\t' or '\r' or '\n') reader.Read();
+        if (encoding is UTF8Encoding)
+            encoding = Encoding.GetEncoding("utf-8", EncoderFallback.ReplacementFallback, new Guess(map));
+        var reader = new StreamReader(
+            content,
+            encoding,
+            detectEncodingFromByteOrderMarks: false,
+            bufferSize: 1 << 15,
+            leaveOpen: true
+        );
+        while (reader.Peek() is ' ' or '\t' or '\r' or '\n')
+            reader.Read();
         return reader;
     }
 

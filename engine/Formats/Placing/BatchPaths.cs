@@ -14,12 +14,14 @@ internal static class BatchPaths
         int count = batch.Positions.Length;
         for (int part = 0; part < batch.Parts.Length; part++)
         {
-            if (batch.Parts[part].Kind == PartKind.Points || newPath(part) is not { } path) continue;
+            if (batch.Parts[part].Kind == PartKind.Points || newPath(part) is not { } path)
+                continue;
             changed[part] = path;
             count += path.Length - batch.PositionsOf(part).Length;
         }
 
-        if (changed.Count == 0) return batch;
+        if (changed.Count == 0)
+            return batch;
 
         Position[] positions = FlatArray.Uninitialized<Position>(count);
         var parts = new PartEntry[batch.Parts.Length];
@@ -32,6 +34,10 @@ internal static class BatchPaths
             parts[part] = batch.Parts[part] with { PositionsEnd = end };
         }
 
-        return batch with { Positions = positions, Parts = parts };
+        return batch with
+        {
+            Positions = positions,
+            Parts = parts,
+        };
     }
 }

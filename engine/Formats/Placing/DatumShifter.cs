@@ -13,8 +13,10 @@ internal static class DatumShifter
     public static void ToWgs84(IEnumerable<(LayerBuilder Layer, CoordinateSystem System)> layers, MapBuilder map)
     {
         Unshifted[] all = [.. layers.Select(each => new Unshifted(each.Layer, each.System.Datum))];
-        foreach (string caveat in all.Select(layer => layer.Datum.Caveat).OfType<string>()) map.Warn(caveat);
-        foreach (Unshifted layer in all.Where(layer => layer.Datum.Code is null)) ShiftUnlisted(layer, map);
+        foreach (string caveat in all.Select(layer => layer.Datum.Caveat).OfType<string>())
+            map.Warn(caveat);
+        foreach (Unshifted layer in all.Where(layer => layer.Datum.Code is null))
+            ShiftUnlisted(layer, map);
 
         // Layers on one datum are shifted together, or the borders that they share would part.
         foreach (var onDatum in all.Where(layer => layer.Datum.Code is not null).GroupBy(layer => layer.Datum.Code))
@@ -24,8 +26,10 @@ internal static class DatumShifter
     /// <summary>A datum that is not a listed one has the shift that its WKT gives, or none.</summary>
     private static void ShiftUnlisted(Unshifted layer, MapBuilder map)
     {
-        if (layer.Datum.Choice.Only is { } shift) Move([layer], shift.Apply, map);
-        else WarnOfNoShift(layer.Datum, map);
+        if (layer.Datum.Choice.Only is { } shift)
+            Move([layer], shift.Apply, map);
+        else
+            WarnOfNoShift(layer.Datum, map);
     }
 
     private static void ShiftListed(Unshifted[] layers, MapBuilder map)
@@ -34,7 +38,8 @@ internal static class DatumShifter
         Datum datum = layers[0].Datum;
         if (datum.Choice.Only is { } only && Array.TrueForAll(layers, layer => layer.Datum.Choice.Only == only))
         {
-            if (!only.IsNothing) Move(layers, only.Apply, map);
+            if (!only.IsNothing)
+                Move(layers, only.Apply, map);
             return;
         }
 
@@ -42,41 +47,52 @@ internal static class DatumShifter
             .GroupBy(layer => layer.Datum.Choice.System)
             .SelectMany(inSystem => Patch.Survey(Batches(inSystem), inSystem.First().Datum.Choice, WorkersOf(map)));
         var plan = new ShiftPlan(datum, [.. patches]);
-        if (plan.Moves) Move(layers, plan.Apply, map);
+        if (plan.Moves)
+            Move(layers, plan.Apply, map);
         WarnOfDoubts(plan, datum, map);
     }
 
     private static void Move(Unshifted[] layers, Func<Position, Position> shift, MapBuilder map)
     {
         Position[][] batches = Batches(layers);
-        WorkersOf(map).For(batches.Length, batch =>
-        {
-            foreach (ref Position place in batches[batch].AsSpan()) place = shift(place);
-        });
+        WorkersOf(map)
+            .For(batches.Length, batch =>
+            {
+                foreach (ref Position place in batches[batch].AsSpan())
+                    place = shift(place);
+            });
     }
 
     private static void WarnOfDoubts(ShiftPlan plan, Datum datum, MapBuilder map)
     {
-        if (plan.LacksShift) WarnOfNoShift(datum, map);
+        if (plan.LacksShift)
+            WarnOfNoShift(datum, map);
         if (plan.DoubtBetweenShifts > 0)
         {
-            map.Warn($"The datum {datum.Name} has several shifts to WGS 84 where the map lies. One was used, so that "
-                + $"no seam opens, and the others differ by up to {Math.Ceiling(plan.DoubtBetweenShifts)} m. {Cure}");
+            map.Warn(
+                $"The datum {datum.Name} has several shifts to WGS 84 where the map lies. One was used, so that "
+                    + $"no seam opens, and the others differ by up to {Math.Ceiling(plan.DoubtBetweenShifts)} m. {Cure}"
+            );
         }
 
         if (plan.DoubtBeyondShifts > 0)
         {
-            map.Warn($"The map reaches beyond the shifts to WGS 84 that are published for the datum {datum.Name}. "
-                + "One from nearby was used. Other programs may use none, and so differ by up to "
-                + $"{Math.Ceiling(plan.DoubtBeyondShifts)} m. {Cure}");
+            map.Warn(
+                $"The map reaches beyond the shifts to WGS 84 that are published for the datum {datum.Name}. "
+                    + "One from nearby was used. Other programs may use none, and so differ by up to "
+                    + $"{Math.Ceiling(plan.DoubtBeyondShifts)} m. {Cure}"
+            );
         }
     }
 
     private static void WarnOfNoShift(Datum datum, MapBuilder map)
     {
-        if (datum.IsNearWgs84) return;
-        map.Warn($"No shift to WGS 84 is known for the datum {datum.Name}, so the map may be some hundreds of metres "
-            + "out. Give the crs option, as an EPSG code or as WKT with TOWGS84.");
+        if (datum.IsNearWgs84)
+            return;
+        map.Warn(
+            $"No shift to WGS 84 is known for the datum {datum.Name}, so the map may be some hundreds of metres "
+                + "out. Give the crs option, as an EPSG code or as WKT with TOWGS84."
+        );
     }
 
     private static Position[][] Batches(IEnumerable<Unshifted> layers) =>

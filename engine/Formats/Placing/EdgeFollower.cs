@@ -37,21 +37,26 @@ internal sealed class EdgeFollower(CoordinateSystem system, Lazy<PointTree> vert
     private readonly Func<Position, Position> toDegrees = system.ToDegrees();
     private readonly double shortestFollowed = ShortestFollowed / system.Unit;
     private readonly double shortestPiece = ShortestPiece / system.Unit;
-    private readonly double touching = Touching / system.Unit, near = Near / system.Unit;
+    private readonly double touching = Touching / system.Unit,
+        near = Near / system.Unit;
 
     public bool IsLong(Position from, Position to) => from.SquaredDistanceTo(to) > shortestFollowed * shortestFollowed;
 
     /// <summary>Adds the splits between two positions to <paramref name="path"/>, in order.</summary>
     public void AddSplits(Position from, Position to, List<Position> path)
     {
-        if (!IsLong(from, to)) return;
+        if (!IsLong(from, to))
+            return;
         bool isBackward = (from.X, from.Y).CompareTo((to.X, to.Y)) > 0;
-        Stop first = StopAt(isBackward ? to : from), last = StopAt(isBackward ? from : to);
-        if (!first.IsOnEarth || !last.IsOnEarth) return;
+        Stop first = StopAt(isBackward ? to : from),
+            last = StopAt(isBackward ? from : to);
+        if (!first.IsOnEarth || !last.IsOnEarth)
+            return;
 
         int start = path.Count;
         Follow(first, last, path);
-        if (isBackward) path.Reverse(start, path.Count - start);
+        if (isBackward)
+            path.Reverse(start, path.Count - start);
     }
 
     private static Position Between(Position from, Position to, double share) =>
@@ -70,10 +75,13 @@ internal sealed class EdgeFollower(CoordinateSystem system, Lazy<PointTree> vert
     private static Position Middle(Position from, Position to)
     {
         bool isAlongX = Math.Abs(to.X - from.X) >= Math.Abs(to.Y - from.Y);
-        double start = isAlongX ? from.X : from.Y, end = isAlongX ? to.X : to.Y;
-        double length = Math.Abs(end - start), centre = (start + end) / 2;
+        double start = isAlongX ? from.X : from.Y,
+            end = isAlongX ? to.X : to.Y;
+        double length = Math.Abs(end - start),
+            centre = (start + end) / 2;
         double step = Math.ScaleB(2, Math.ILogB(length));
-        while (Math.Abs(Math.IEEERemainder(centre, step)) > length / 4) step /= 2;
+        while (Math.Abs(Math.IEEERemainder(centre, step)) > length / 4)
+            step /= 2;
 
         double round = Math.Round(centre / step) * step;
         Position middle = Between(from, to, (round - start) / (end - start));
@@ -86,7 +94,8 @@ internal sealed class EdgeFollower(CoordinateSystem system, Lazy<PointTree> vert
     private void Follow(Stop first, Stop last, List<Position> path)
     {
         double bend = Bend(first, last);
-        if (bend <= Straight) return;
+        if (bend <= Straight)
+            return;
 
         List<Passed> passed = PassedBy(first.Plane, last.Plane);
         if (!passed.Exists(vertex => vertex.Touches))
@@ -117,14 +126,17 @@ internal sealed class EdgeFollower(CoordinateSystem system, Lazy<PointTree> vert
         {
             Position at = tree.Positions[index];
             double along = (((at.X - from.X) * (to.X - from.X)) + ((at.Y - from.Y) * (to.Y - from.Y))) / length;
-            if (along < 2 * touching || along > length - (2 * touching)) continue;
+            if (along < 2 * touching || along > length - (2 * touching))
+                continue;
 
             Position foot = Between(from, to, along / length);
             double offset = at.DistanceTo(foot);
-            if (offset <= near) passed.Add(new Passed(along, at, foot, offset <= touching));
+            if (offset <= near)
+                passed.Add(new Passed(along, at, foot, offset <= touching));
         }
 
-        if (passed.Count < 2) return passed;
+        if (passed.Count < 2)
+            return passed;
         return [.. passed.Distinct().OrderBy(vertex => (vertex.Along, vertex.At.X, vertex.At.Y))];
     }
 
@@ -133,10 +145,13 @@ internal sealed class EdgeFollower(CoordinateSystem system, Lazy<PointTree> vert
     /// </summary>
     private void Bisect(Stop first, Stop last, double bend, List<Passed> passed, List<Position> path)
     {
-        if (bend <= Straight || first.Plane.DistanceTo(last.Plane) <= shortestPiece) return;
-        if (bend <= Tolerance && !ChordPassesOver(passed, first, last)) return;
+        if (bend <= Straight || first.Plane.DistanceTo(last.Plane) <= shortestPiece)
+            return;
+        if (bend <= Tolerance && !ChordPassesOver(passed, first, last))
+            return;
         Stop middle = StopAt(Middle(first.Plane, last.Plane));
-        if (!middle.IsOnEarth) return;
+        if (!middle.IsOnEarth)
+            return;
 
         double half = first.Plane.DistanceTo(middle.Plane);
         int before = passed.Count(vertex => first.Plane.DistanceTo(vertex.Foot) < half);
@@ -148,15 +163,19 @@ internal sealed class EdgeFollower(CoordinateSystem system, Lazy<PointTree> vert
     /// <summary>Whether a vertex lies between an edge and its chord on the grid, and so would change sides.</summary>
     private bool ChordPassesOver(List<Passed> passed, Stop first, Stop last)
     {
-        Position start = OnGrid(first, first), end = OnGrid(last, first);
+        Position start = OnGrid(first, first),
+            end = OnGrid(last, first);
         foreach (Passed vertex in passed)
         {
-            Stop at = StopAt(vertex.At), foot = StopAt(vertex.Foot);
-            if (!at.IsOnEarth || !foot.IsOnEarth) continue;
+            Stop at = StopAt(vertex.At),
+                foot = StopAt(vertex.Foot);
+            if (!at.IsOnEarth || !foot.IsOnEarth)
+                continue;
 
             double ofVertex = Orientation.AccurateCross(start, end, OnGrid(at, first));
             double ofFoot = Orientation.AccurateCross(start, end, OnGrid(foot, first));
-            if (ofVertex * (ofVertex - ofFoot) <= 0) return true;
+            if (ofVertex * (ofVertex - ofFoot) <= 0)
+                return true;
         }
 
         return false;
@@ -168,14 +187,17 @@ internal sealed class EdgeFollower(CoordinateSystem system, Lazy<PointTree> vert
     /// </summary>
     private double Bend(Stop first, Stop last)
     {
-        if (Math.Abs(Globe.Eastwards(first.Degrees, last.Degrees)) > Globe.QuarterTurn) return double.PositiveInfinity;
+        if (Math.Abs(Globe.Eastwards(first.Degrees, last.Degrees)) > Globe.QuarterTurn)
+            return double.PositiveInfinity;
 
-        Position start = OnGrid(first, first), end = OnGrid(last, first);
+        Position start = OnGrid(first, first),
+            end = OnGrid(last, first);
         double squared = 0;
         foreach (double share in (ReadOnlySpan<double>)[1 / 3.0, 2 / 3.0])
         {
             Stop probe = StopAt(Between(first.Plane, last.Plane, share));
-            if (!probe.IsOnEarth) return double.PositiveInfinity;
+            if (!probe.IsOnEarth)
+                return double.PositiveInfinity;
             squared = Math.Max(squared, OnGrid(probe, first).SquaredDistanceTo(start, end));
         }
 

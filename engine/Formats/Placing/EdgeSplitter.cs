@@ -45,7 +45,8 @@ internal sealed class EdgeSplitter
         {
             for (int part = 0; part < batch.Parts.Length; part++)
             {
-                if (batch.Parts[part].Kind == PartKind.Points) continue;
+                if (batch.Parts[part].Kind == PartKind.Points)
+                    continue;
                 Span<Position> path = batch.PositionsOf(part).Span;
                 path.CopyTo(vertices.AsSpan(count));
                 count += path.Length;
@@ -61,8 +62,9 @@ internal sealed class EdgeSplitter
         workers.For(batches.Count, index =>
         {
             FeatureBatch batch = batches[index];
-            split[index] = BatchPaths.Replace(
-                batch, part => Split(batch.PositionsOf(part).Span, batch.Parts[part].Kind, follower));
+            split[index] = BatchPaths.Replace(batch, part =>
+                Split(batch.PositionsOf(part).Span, batch.Parts[part].Kind, follower)
+            );
         });
 
         batches.Clear();
@@ -79,8 +81,10 @@ internal sealed class EdgeSplitter
         int copied = 0;
         for (int edge = 0; edge < edges; edge++)
         {
-            Position from = path[edge], to = edge + 1 < path.Length ? path[edge + 1] : path[0];
-            if (!follower.IsLong(from, to)) continue;
+            Position from = path[edge],
+                to = edge + 1 < path.Length ? path[edge + 1] : path[0];
+            if (!follower.IsLong(from, to))
+                continue;
 
             split ??= new(path.Length);
             split.AddRange(path[copied..(edge + 1)]);
@@ -99,6 +103,7 @@ internal sealed class EdgeSplitter
     private void Count(int splits)
     {
         map.Cancel.ThrowIfCancellationRequested();
-        if (splits > 0) map.Limits.Vertices.Check(Interlocked.Add(ref added, splits));
+        if (splits > 0)
+            map.Limits.Vertices.Check(Interlocked.Add(ref added, splits));
     }
 }

@@ -53,14 +53,17 @@ internal sealed class PathUnroller
         foreach (ref Position place in batch.Positions.AsSpan())
             place = place with { X = Math.Round(place.X * StepsPerDegree) / StepsPerDegree };
 
-        return BatchPaths.Replace(
-            batch, part => Unroll(batch.PositionsOf(part).Span, batch.Parts[part].Kind, runsClockwise[part]));
+        return BatchPaths.Replace(batch, part =>
+            Unroll(batch.PositionsOf(part).Span, batch.Parts[part].Kind, runsClockwise[part])
+        );
     }
 
     private static Position[]? Unroll(ReadOnlySpan<Position> path, PartKind kind, bool runsClockwise)
     {
-        if (Box.Of(path).Width <= Globe.HalfTurn) return null;
-        if (kind == PartKind.Line) return UnrolledPath.Of(path, goesShortWay: _ => true).ToPositions();
+        if (Box.Of(path).Width <= Globe.HalfTurn)
+            return null;
+        if (kind == PartKind.Line)
+            return UnrolledPath.Of(path, goesShortWay: _ => true).ToPositions();
 
         var ring = UnrolledPath.Of([.. path, path[0]], goesShortWay: _ => true);
         bool goesEast = ring.Turns > 0;

@@ -9,41 +9,53 @@ namespace TopoTiles.Engine.Formats.Placing;
 internal static class Placement
 {
     /// <summary>Longitudes may run from 0 to 360, and the cells of a global grid overhang its edges a little.</summary>
-    private const double MostLongitude = 361, MostLatitude = 90.5;
+    private const double MostLongitude = 361,
+        MostLatitude = 90.5;
 
     /// <summary>How far, in degrees, a map may lie from the area of its system with no warning.</summary>
     private const double FarOutside = 10;
 
-    private const string Cure = "Give the right system with the crs option, as an EPSG code such as EPSG:25832, or as WKT.";
+    private const string Cure =
+        "Give the right system with the crs option, as an EPSG code such as EPSG:25832, or as WKT.";
 
     /// <summary>Refuses a <c>crs</c> option that cannot be used, before any time is spent on the file.</summary>
     public static void CheckOption(ReadOptions options)
     {
-        if (options.Crs is not null && !options.KeepCoordinates) Resolve(options.Crs, "The crs option");
+        if (options.Crs is not null && !options.KeepCoordinates)
+            Resolve(options.Crs, "The crs option");
     }
 
     public static SourceLayer[] Place(MapBuilder map)
     {
-        if (map.Options.KeepCoordinates) return [.. map.Layers.Select(layer => Describe(layer, map.Options.Crs ?? layer.Crs))];
+        if (map.Options.KeepCoordinates)
+            return [.. map.Layers.Select(layer => Describe(layer, map.Options.Crs ?? layer.Crs))];
 
         var placed = new List<(LayerBuilder Layer, CoordinateSystem System)>();
-        foreach (LayerBuilder layer in map.Layers.Where(layer => layer.Batches.Exists(batch => batch.Positions.Length > 0)))
+        foreach (
+            LayerBuilder layer in map.Layers.Where(layer => layer.Batches.Exists(batch => batch.Positions.Length > 0))
+        )
         {
             string subject = Subject(layer, map);
             CoordinateSystem? system = Resolve(map.Options.Crs ?? layer.Crs, $"The coordinate system of {subject}");
-            if (map.Options.Crs is not null && layer.Crs is not null) WarnIfOverridden(layer, system, subject, map);
-            if (system?.Projection is not null) CheckProjected(layer, system, subject, map);
-            if (system is null) ToDegrees(layer, null, map);
-            else placed.Add((layer, system));
+            if (map.Options.Crs is not null && layer.Crs is not null)
+                WarnIfOverridden(layer, system, subject, map);
+            if (system?.Projection is not null)
+                CheckProjected(layer, system, subject, map);
+            if (system is null)
+                ToDegrees(layer, null, map);
+            else
+                placed.Add((layer, system));
         }
 
         var workers = new Workers(map.Options.Threads, map.Cancel);
         var projected = placed.FindAll(each => each.System.Projection is not null);
         EdgeSplitter.Split(projected, map);
         var unrollers = projected.ConvertAll(each => new PathUnroller(each.Layer.Batches, each.System, workers));
-        foreach ((LayerBuilder layer, CoordinateSystem system) in placed) ToDegrees(layer, system, map);
+        foreach ((LayerBuilder layer, CoordinateSystem system) in placed)
+            ToDegrees(layer, system, map);
         DatumShifter.ToWgs84(placed, map);
-        foreach (PathUnroller unroller in unrollers) unroller.Unroll();
+        foreach (PathUnroller unroller in unrollers)
+            unroller.Unroll();
         return [.. map.Layers.Select(layer => layer.Build())];
     }
 
@@ -58,7 +70,9 @@ internal static class Placement
     {
         try
         {
-            return crs is null || (!crs.Contains('[') && SystemCode.Parse(crs) == SystemCode.Wgs84) ? null : CoordinateSystem.Parse(crs);
+            return crs is null || (!crs.Contains('[') && SystemCode.Parse(crs) == SystemCode.Wgs84)
+                ? null
+                : CoordinateSystem.Parse(crs);
         }
         catch (MapException unknown)
         {
@@ -82,23 +96,49 @@ internal static class Placement
 
     private static SourceLayer Describe(LayerBuilder layer, string? crs)
     {
-        bool isDegrees = TryResolve(crs, out CoordinateSystem? system) && system is null or { Projection: null, Unit: 1 };
-        bool isWgs84 = isDegrees && (system is null || (system.Meridian == 0 && WktNode.Bare(system.Datum.Name) is "dwgs1984" or "wgs1984" or "wgs84" or "worldgeodeticsystem1984"));
-        return layer.Build() with { IsGeographic = isDegrees && layer.Batches.TrueForAll(batch => FirstNotDegrees(batch) < 0), Crs = isWgs84 ? null : crs };
+        bool isDegrees =
+            TryResolve(crs, out CoordinateSystem? system) && system is null or { Projection: null, Unit: 1 };
+        bool isWgs84 =
+            isDegrees
+            && (
+                system is null
+                || (
+                    system.Meridian == 0
+                    && WktNode.Bare(system.Datum.Name)
+                        is "dwgs1984"
+                            or "wgs1984"
+                            or "wgs84"
+                            or "worldgeodeticsystem1984"
+                )
+            );
+        return layer.Build() with
+        {
+            IsGeographic = isDegrees && layer.Batches.TrueForAll(batch => FirstNotDegrees(batch) < 0),
+            Crs = isWgs84 ? null : crs,
+        };
     }
 
     private static void CheckProjected(LayerBuilder layer, CoordinateSystem system, string subject, MapBuilder map)
     {
         if (layer.Batches.TrueForAll(batch => FirstNotDegrees(batch) < 0))
         {
-            string doubt = $"The coordinates of {subject} look like degrees, but its coordinate system, {system.Name}, is a projection.";
-            if (map.Options.Crs is null) throw new MapException($"{doubt} Give the crs option: EPSG:4326 if they are degrees, or else that system again.");
+            string doubt =
+                $"The coordinates of {subject} look like degrees, but its coordinate system, {system.Name}, is a projection.";
+            if (map.Options.Crs is null)
+                throw new MapException(
+                    $"{doubt} Give the crs option: EPSG:4326 if they are degrees, or else that system again."
+                );
             map.Warn(doubt);
         }
-        else if (layer.Batches.TrueForAll(batch =>
-            Array.TrueForAll(batch.Positions, place => Math.Max(Math.Abs(place.X), Math.Abs(place.Y)) < 1000)))
+        else if (
+            layer.Batches.TrueForAll(batch =>
+                Array.TrueForAll(batch.Positions, place => Math.Max(Math.Abs(place.X), Math.Abs(place.Y)) < 1000)
+            )
+        )
         {
-            map.Warn($"The coordinates of {subject} are all under 1000, which is odd in {system.Name}. They may be kilometres, or have separators between thousands.");
+            map.Warn(
+                $"The coordinates of {subject} are all under 1000, which is odd in {system.Name}. They may be kilometres, or have separators between thousands."
+            );
         }
     }
 
@@ -107,27 +147,44 @@ internal static class Placement
         string subject = Subject(layer, map);
 
         // A position that cannot be placed is left as it was, for the message.
-        Func<Position, Position>? convert = system is null or { Projection: null, Unit: 1, Meridian: 0 } ? null : system.ToDegrees();
+        Func<Position, Position>? convert = system is null or { Projection: null, Unit: 1, Meridian: 0 }
+            ? null
+            : system.ToDegrees();
         var strays = new int[layer.Batches.Count];
-        ForEach(layer.Batches, map, (batch, index) => strays[index] = convert is null ? FirstNotDegrees(batch) : Convert(batch.Positions, convert));
+        ForEach(layer.Batches, map, (batch, index) =>
+            strays[index] = convert is null ? FirstNotDegrees(batch) : Convert(batch.Positions, convert)
+        );
         if (Array.FindIndex(strays, stray => stray >= 0) is >= 0 and int first)
         {
             FeatureBatch batch = layer.Batches[first];
-            long feature = layer.Batches.Take(first).Sum(before => (long)before.Count) + batch.FeatureAt(strays[first]) + 1;
+            long feature =
+                layer.Batches.Take(first).Sum(before => (long)before.Count) + batch.FeatureAt(strays[first]) + 1;
             throw Stray(batch.Positions[strays[first]], $"Feature {feature} of {subject}", system);
         }
 
-        if (system is not null && system.Area != Area.World && Bounds(layer.Batches) is var bounds && layer.Batches.TrueForAll(batch => IsFar(batch, system.Area)))
-            map.Warn($"In {system.Name}, {subject} lies about longitude {bounds.Centre.X:F0}, latitude {bounds.Centre.Y:F0}, far from where that system is used. If that is wrong, give the crs option.");
+        if (
+            system is not null
+            && system.Area != Area.World
+            && Bounds(layer.Batches) is var bounds
+            && layer.Batches.TrueForAll(batch => IsFar(batch, system.Area))
+        )
+            map.Warn(
+                $"In {system.Name}, {subject} lies about longitude {bounds.Centre.X:F0}, latitude {bounds.Centre.Y:F0}, far from where that system is used. If that is wrong, give the crs option."
+            );
     }
 
-    private static bool IsFar(FeatureBatch batch, Area area) => Array.TrueForAll(batch.Positions, place => area.DistanceTo(place) > FarOutside);
+    private static bool IsFar(FeatureBatch batch, Area area) =>
+        Array.TrueForAll(batch.Positions, place => area.DistanceTo(place) > FarOutside);
 
     private static MapException Stray(Position place, string feature, CoordinateSystem? system)
     {
         string at = $"{feature} has the position ({place.X}, {place.Y})";
-        if (system?.Projection is not null) return new($"{at}, which is off the Earth in {system.Name}. {Cure}");
-        string hint = Math.Abs(place.X) <= 90 && Math.Abs(place.Y) <= 180 ? "If latitude comes first, swap the two. If they are metres or feet, the file does not say so." : "They may be metres or feet.";
+        if (system?.Projection is not null)
+            return new($"{at}, which is off the Earth in {system.Name}. {Cure}");
+        string hint =
+            Math.Abs(place.X) <= 90 && Math.Abs(place.Y) <= 180
+                ? "If latitude comes first, swap the two. If they are metres or feet, the file does not say so."
+                : "They may be metres or feet.";
         return new($"{at}, which cannot be a longitude and a latitude. {hint} {Cure}");
     }
 
@@ -135,10 +192,15 @@ internal static class Placement
     private static void WarnIfOverridden(LayerBuilder layer, CoordinateSystem? chosen, string subject, MapBuilder map)
     {
         const double Alike = 0.01;
-        if (!TryResolve(layer.Crs, out CoordinateSystem? own)) return;
+        if (!TryResolve(layer.Crs, out CoordinateSystem? own))
+            return;
         Position sample = layer.Batches.First(batch => batch.Positions.Length > 0).Positions[0];
-        Position byFile = own?.ToDegrees()(sample) ?? sample, byOption = chosen?.ToDegrees()(sample) ?? sample;
-        if (IsDegrees(byFile) && byFile.DistanceTo(byOption) > Alike) map.Warn($"The crs option overrides the coordinate system that {subject} declares, {own?.Name ?? "WGS 84"}.");
+        Position byFile = own?.ToDegrees()(sample) ?? sample,
+            byOption = chosen?.ToDegrees()(sample) ?? sample;
+        if (IsDegrees(byFile) && byFile.DistanceTo(byOption) > Alike)
+            map.Warn(
+                $"The crs option overrides the coordinate system that {subject} declares, {own?.Name ?? "WGS 84"}."
+            );
     }
 
     /// <summary>Converts the positions that become degrees, and returns the index of the first that does not, or -1.</summary>
@@ -148,8 +210,10 @@ internal static class Placement
         for (int i = positions.Length - 1; i >= 0; i--)
         {
             Position place = convert(positions[i]);
-            if (IsDegrees(place)) positions[i] = place;
-            else stray = i;
+            if (IsDegrees(place))
+                positions[i] = place;
+            else
+                stray = i;
         }
 
         return stray;
@@ -160,7 +224,8 @@ internal static class Placement
         Position[] positions = batch.Positions;
         for (int i = 0; i < positions.Length; i++)
         {
-            if (!IsDegrees(positions[i])) return i;
+            if (!IsDegrees(positions[i]))
+                return i;
         }
 
         return -1;
@@ -169,15 +234,18 @@ internal static class Placement
     /// <summary>The narrower of the boxes with longitudes about Greenwich and about the antimeridian.</summary>
     public static Area Bounds(List<FeatureBatch> batches)
     {
-        Area about0 = new(double.MaxValue, 90, double.MinValue, -90), about180 = about0;
+        Area about0 = new(double.MaxValue, 90, double.MinValue, -90),
+            about180 = about0;
         foreach (FeatureBatch batch in batches)
         {
-            foreach ((double x, double y) in batch.Positions) (about0, about180) = (Grow(about0, x, y), Grow(about180, x < 0 ? x + 360 : x, y));
+            foreach ((double x, double y) in batch.Positions)
+                (about0, about180) = (Grow(about0, x, y), Grow(about180, x < 0 ? x + 360 : x, y));
         }
 
         return about0.East - about0.West <= about180.East - about180.West + 1 ? about0 : about180;
 
-        static Area Grow(Area box, double x, double y) => new(Math.Min(box.West, x), Math.Min(box.South, y), Math.Max(box.East, x), Math.Max(box.North, y));
+        static Area Grow(Area box, double x, double y) =>
+            new(Math.Min(box.West, x), Math.Min(box.South, y), Math.Max(box.East, x), Math.Max(box.North, y));
     }
 
     private static void ForEach(List<FeatureBatch> batches, MapBuilder map, Action<FeatureBatch, int> work) =>

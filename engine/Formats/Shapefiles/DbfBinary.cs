@@ -7,7 +7,8 @@ namespace TopoTiles.Engine.Formats.Shapefiles;
 /// <summary>The cells of a .dbf that are not text, as FoxPro writes them.</summary>
 internal static class DbfBinary
 {
-    private const int JulianDayOfYearOne = 1_721_426, MillisecondsInDay = 86_400_000;
+    private const int JulianDayOfYearOne = 1_721_426,
+        MillisecondsInDay = 86_400_000;
     private const double CurrencyUnits = 10_000;
 
     /// <summary>Returns false, and writes nothing, for a cell that has a value which cannot be read.</summary>
@@ -40,7 +41,8 @@ internal static class DbfBinary
     {
         long day = (long)BinaryPrimitives.ReadInt32LittleEndian(cell) - JulianDayOfYearOne;
         int milliseconds = BinaryPrimitives.ReadInt32LittleEndian(cell[sizeof(int)..]);
-        if (day < 0 || day > DateOnly.MaxValue.DayNumber || milliseconds is < 0 or >= MillisecondsInDay) return null;
+        if (day < 0 || day > DateOnly.MaxValue.DayNumber || milliseconds is < 0 or >= MillisecondsInDay)
+            return null;
         var time = new DateTime((day * TimeSpan.TicksPerDay) + (milliseconds * TimeSpan.TicksPerMillisecond));
         return time.ToString("yyyy-MM-ddTHH:mm:ss.FFF", CultureInfo.InvariantCulture);
     }

@@ -14,8 +14,15 @@ namespace TopoTiles.Engine.Formats.Shapefiles;
 /// <summary>Reads a shapefile's .dbf a row at a time.</summary>
 internal sealed class DbfTable
 {
-    private const int HeaderSize = 32, FieldSize = 32, NameSize = 11, TypeAt = 11, WidthAt = 16, DecimalsAt = 17, LanguageAt = 29;
-    private const byte EndOfFields = 0x0D, Deleted = (byte)'*';
+    private const int HeaderSize = 32,
+        FieldSize = 32,
+        NameSize = 11,
+        TypeAt = 11,
+        WidthAt = 16,
+        DecimalsAt = 17,
+        LanguageAt = 29;
+    private const byte EndOfFields = 0x0D,
+        Deleted = (byte)'*';
 
     /// <summary>From here on, a double cannot hold every number that has one decimal.</summary>
     private const double LongNumber = 5e14;
@@ -33,15 +40,31 @@ internal sealed class DbfTable
     {
         file = new(dbf, "The .dbf", limits);
         ReadOnlySpan<byte> header = file.Take(HeaderSize);
-        (Count, rowSize, Language) = (BinaryPrimitives.ReadUInt32LittleEndian(header[4..]), BinaryPrimitives.ReadUInt16LittleEndian(header[10..]), header[LanguageAt]);
+        (Count, rowSize, Language) = (
+            BinaryPrimitives.ReadUInt32LittleEndian(header[4..]),
+            BinaryPrimitives.ReadUInt16LittleEndian(header[10..]),
+            header[LanguageAt]
+        );
         int used = 1;
-        for (ReadOnlySpan<byte> rest = file.Take(BinaryPrimitives.ReadUInt16LittleEndian(header[8..]) - HeaderSize); rest.Length >= FieldSize && rest[0] != EndOfFields; rest = rest[FieldSize..])
+        for (
+            ReadOnlySpan<byte> rest = file.Take(BinaryPrimitives.ReadUInt16LittleEndian(header[8..]) - HeaderSize);
+            rest.Length >= FieldSize && rest[0] != EndOfFields;
+            rest = rest[FieldSize..]
+        )
         {
             ReadOnlySpan<byte> name = rest[..(rest[..NameSize].IndexOf((byte)0) is >= 0 and int end ? end : NameSize)];
-            fields.Add(new(name.Trim((byte)' ').ToArray(), char.ToUpperInvariant((char)rest[TypeAt]), used..(used += rest[WidthAt]), rest[DecimalsAt]));
+            fields.Add(
+                new(
+                    name.Trim((byte)' ').ToArray(),
+                    char.ToUpperInvariant((char)rest[TypeAt]),
+                    used..(used += rest[WidthAt]),
+                    rest[DecimalsAt]
+                )
+            );
         }
 
-        if (used > rowSize) throw file.Damaged("its columns are wider than its rows");
+        if (used > rowSize)
+            throw file.Damaged("its columns are wider than its rows");
     }
 
     public long Count { get; }
@@ -53,13 +76,15 @@ internal sealed class DbfTable
     public TextSample SampleText()
     {
         var sample = new TextSample();
-        foreach (Field field in fields) sample.Add(field.Name, mayBeCut: field.Name.Length >= NameSize - 1);
+        foreach (Field field in fields)
+            sample.Add(field.Name, mayBeCut: field.Name.Length >= NameSize - 1);
 
         Field[] textFields = [.. fields.Where(field => field.Type == 'C')];
         for (long row = 0; row < Count && !sample.IsEnough; row++)
         {
             ReadOnlySpan<byte> bytes = file.Take(rowSize);
-            if (Ascii.IsValid(bytes) || bytes[0] == Deleted) continue;
+            if (Ascii.IsValid(bytes) || bytes[0] == Deleted)
+                continue;
             foreach (Field field in textFields)
             {
                 ReadOnlySpan<byte> cell = bytes[field.Place];
@@ -90,7 +115,8 @@ internal sealed class DbfTable
 
         for (int i = 0; i < keys.Length; i++)
         {
-            if (keys[i] == KeyTable.Dropped || TryReadValue(fields[i], keys[i], row[fields[i].Place])) continue;
+            if (keys[i] == KeyTable.Dropped || TryReadValue(fields[i], keys[i], row[fields[i].Place]))
+                continue;
             into.Null(keys[i]);
             unreadCells[i] = unreadCells.GetValueOrDefault(i) + 1;
         }
@@ -108,12 +134,15 @@ internal sealed class DbfTable
         {
             Field field = fields[column];
             string kind = field.Type == 'M' ? "memos" : $"values of the type {Excerpt.Of($"{field.Type}")}";
-            map.Warn($"The column {Excerpt.Of(NameOf(field))} of {Excerpt.Of(name)} has {kind} that cannot be read. "
-                + $"Values left out: {cells:N0}. To keep them, save the column as text.");
+            map.Warn(
+                $"The column {Excerpt.Of(NameOf(field))} of {Excerpt.Of(name)} has {kind} that cannot be read. "
+                    + $"Values left out: {cells:N0}. To keep them, save the column as text."
+            );
         }
     }
 
-    private static ReadOnlySpan<byte> Trim(ReadOnlySpan<byte> cell) => cell[..(cell.IndexOf((byte)0) is >= 0 and int end ? end : cell.Length)].Trim((byte)' ');
+    private static ReadOnlySpan<byte> Trim(ReadOnlySpan<byte> cell) =>
+        cell[..(cell.IndexOf((byte)0) is >= 0 and int end ? end : cell.Length)].Trim((byte)' ');
 
     private string NameOf(Field field) => Encoding.UTF8.GetString(Decode(field.Name));
 
@@ -122,16 +151,24 @@ internal sealed class DbfTable
     /// </summary>
     private bool TryReadValue(Field field, int key, ReadOnlySpan<byte> cell)
     {
-        if (field.Type is not ('C' or 'N' or 'F' or 'L' or 'D')) return DbfBinary.TryRead(field.Type, cell, key, into);
+        if (field.Type is not ('C' or 'N' or 'F' or 'L' or 'D'))
+            return DbfBinary.TryRead(field.Type, cell, key, into);
 
         ReadOnlySpan<byte> text = Trim(cell);
-        if (text.IsEmpty) into.Null(key);
-        else if (field.Type == 'C') into.Text(key, Decode(text));
-        else if (field.Type is 'N' or 'F') ReadNumber(text, field.Decimals == 0, key);
-        else if (!text.ContainsAnyExcept("0?"u8)) into.Null(key);
-        else if (field.Type == 'L' && "TtYyFfNn"u8.Contains(text[0])) into.Boolean(key, "TtYy"u8.Contains(text[0]));
-        else if (field.Type == 'D' && IsoDate(text) is { } date) into.Text(key, date);
-        else into.Text(key, Decode(text));
+        if (text.IsEmpty)
+            into.Null(key);
+        else if (field.Type == 'C')
+            into.Text(key, Decode(text));
+        else if (field.Type is 'N' or 'F')
+            ReadNumber(text, field.Decimals == 0, key);
+        else if (!text.ContainsAnyExcept("0?"u8))
+            into.Null(key);
+        else if (field.Type == 'L' && "TtYyFfNn"u8.Contains(text[0]))
+            into.Boolean(key, "TtYy"u8.Contains(text[0]));
+        else if (field.Type == 'D' && IsoDate(text) is { } date)
+            into.Text(key, date);
+        else
+            into.Text(key, Decode(text));
         return true;
     }
 
@@ -149,7 +186,8 @@ internal sealed class DbfTable
             return;
         }
 
-        if (isWhole && TryReadInteger(text, key)) return;
+        if (isWhole && TryReadInteger(text, key))
+            return;
         Span<byte> plain = stackalloc byte[text.Length];
         text.Replace(plain, (byte)',', (byte)'.');
         if ((isWhole && !plain.ContainsAny(".eE"u8)) || !DecimalText.TryParse(plain, out double real))
@@ -158,8 +196,10 @@ internal sealed class DbfTable
             return;
         }
 
-        if (Math.Abs(real) < LongNumber || plain.ContainsAny("eE"u8)) into.Real(key, real);
-        else ReadLongNumber(plain, real, key);
+        if (Math.Abs(real) < LongNumber || plain.ContainsAny("eE"u8))
+            into.Real(key, real);
+        else
+            ReadLongNumber(plain, real, key);
     }
 
     /// <summary>
@@ -169,9 +209,12 @@ internal sealed class DbfTable
     {
         ReadOnlySpan<byte> bare = text.Contains((byte)'.') ? text.TrimEnd((byte)'0').TrimEnd((byte)'.') : text;
         int decimals = bare.Contains((byte)'.') ? bare.Length - bare.IndexOf((byte)'.') - 1 : 0;
-        if (TryReadInteger(bare, key)) return;
-        if (Ascii.Equals(bare, nearest.ToString($"F{decimals}", CultureInfo.InvariantCulture))) into.Real(key, nearest);
-        else into.Text(key, text);
+        if (TryReadInteger(bare, key))
+            return;
+        if (Ascii.Equals(bare, nearest.ToString($"F{decimals}", CultureInfo.InvariantCulture)))
+            into.Real(key, nearest);
+        else
+            into.Text(key, text);
     }
 
     private bool TryReadInteger(ReadOnlySpan<byte> text, int key)
@@ -190,7 +233,8 @@ internal sealed class DbfTable
     /// </summary>
     private ReadOnlySpan<byte> Decode(ReadOnlySpan<byte> text)
     {
-        if (Ascii.IsValid(text)) return text;
+        if (Ascii.IsValid(text))
+            return text;
         if (codePage is null)
         {
             ReadOnlySpan<byte> whole = TextSample.WithoutCutCharacter(text);

@@ -11,7 +11,8 @@ namespace TopoTiles.Engine.Formats.Shapefiles;
 /// </summary>
 internal sealed class RingNesting
 {
-    private const int NoShell = -1, TooLongToTest = 10_000;
+    private const int NoShell = -1,
+        TooLongToTest = 10_000;
 
     /// <summary>Areas within this ratio are the same but for rounding.</summary>
     private const double SameArea = 1 + 1e-9;
@@ -37,7 +38,8 @@ internal sealed class RingNesting
         var shells = new STRtree<int>();
         if (isHole.Contains(true))
         {
-            foreach (int shell in isHole[false]) shells.Insert(BoxOf(shell), shell);
+            foreach (int shell in isHole[false])
+                shells.Insert(BoxOf(shell), shell);
         }
 
         // A hole that lies in no shell is an island wound the wrong way, and so is its own shell.
@@ -45,7 +47,8 @@ internal sealed class RingNesting
         foreach (int shell in isHole[false].Concat(holesOf[NoShell]).Order())
         {
             yield return (shell, PartKind.Shell);
-            foreach (int hole in holesOf[shell]) yield return (hole, PartKind.Hole);
+            foreach (int hole in holesOf[shell])
+                yield return (hole, PartKind.Hole);
         }
     }
 
@@ -70,7 +73,8 @@ internal sealed class RingNesting
         Position a = ring[^1];
         foreach (Position b in ring)
         {
-            if ((a.Y > y) != (b.Y > y)) crossings.Add(a.X + ((b.X - a.X) * (y - a.Y) / (b.Y - a.Y)));
+            if ((a.Y > y) != (b.Y > y))
+                crossings.Add(a.X + ((b.X - a.X) * (y - a.Y) / (b.Y - a.Y)));
             a = b;
         }
 
@@ -86,13 +90,16 @@ internal sealed class RingNesting
         double above = box.MaxY;
         foreach (Position vertex in ring)
         {
-            if (vertex.Y <= middle) below = Math.Max(below, vertex.Y);
-            else above = Math.Min(above, vertex.Y);
+            if (vertex.Y <= middle)
+                below = Math.Max(below, vertex.Y);
+            else
+                above = Math.Min(above, vertex.Y);
         }
 
         double y = (below + above) / 2;
         List<double> crossings = Crossings(ring, y);
-        if (crossings.Count == 0) return ring[0];
+        if (crossings.Count == 0)
+            return ring[0];
         crossings.Sort();
         double[] widest = crossings.Chunk(2).MaxBy(stretch => stretch[1] - stretch[0])!;
         return new(widest.Average(), y);
@@ -109,7 +116,8 @@ internal sealed class RingNesting
         Position inside = Inside(Ring(hole));
         int[] candidates =
         [
-            .. shells.Query(new Envelope(inside.X, inside.X, inside.Y, inside.Y))
+            .. shells
+                .Query(new Envelope(inside.X, inside.X, inside.Y, inside.Y))
                 .Where(shell => areas[shell] * SameArea >= area)
                 .OrderBy(shell => areas[shell] <= area * SameArea)
                 .ThenBy(shell => areas[shell]),
@@ -117,8 +125,10 @@ internal sealed class RingNesting
         foreach (int shell in candidates)
         {
             // A coast with thousands of lakes would be walked once for each.
-            if (shell == candidates[^1] && Ring(shell).Length > TooLongToTest) return shell;
-            if (Crossings(Ring(shell), inside.Y).Count(x => x > inside.X) % 2 == 1) return shell;
+            if (shell == candidates[^1] && Ring(shell).Length > TooLongToTest)
+                return shell;
+            if (Crossings(Ring(shell), inside.Y).Count(x => x > inside.X) % 2 == 1)
+                return shell;
         }
 
         return NoShell;

@@ -8,7 +8,13 @@ namespace TopoTiles.Engine.Formats.Shapefiles;
 /// <summary>Reads the shapes of a .shp. Those with heights or measures have them after all the x and y.</summary>
 internal sealed class ShapeRecord(BatchBuilder into)
 {
-    private const int Null = 0, Point = 1, PolyLine = 3, Polygon = 5, MultiPoint = 8, MultiPatch = 31, BoxSize = 32;
+    private const int Null = 0,
+        Point = 1,
+        PolyLine = 3,
+        Polygon = 5,
+        MultiPoint = 8,
+        MultiPatch = 31,
+        BoxSize = 32;
 
     /// <summary>What is added to the type of a shape that has heights, and may have measures.</summary>
     private const int WithHeights = 10;
@@ -24,10 +30,13 @@ internal sealed class ShapeRecord(BatchBuilder into)
     {
         var fields = new FieldReader(record);
         uint type = record.IsEmpty ? Null : fields.UInt32();
-        if (type == Null) return GeometryType.None;
-        if (type == MultiPatch) throw new BadRecordException("it is a 3D MultiPatch. Export its footprints as polygons");
+        if (type == Null)
+            return GeometryType.None;
+        if (type == MultiPatch)
+            throw new BadRecordException("it is a 3D MultiPatch. Export its footprints as polygons");
         uint plain = type < 30 ? type % 10 : 0;
-        if (plain is not (Point or PolyLine or Polygon or MultiPoint)) throw new BadRecordException($"{type} is not a type of shape, so the file is damaged");
+        if (plain is not (Point or PolyLine or Polygon or MultiPoint))
+            throw new BadRecordException($"{type} is not a type of shape, so the file is damaged");
         heights.Clear();
         bool readsOn = type != plain && into.KeepsHeights;
         bool hasHeights = type == plain + WithHeights;
@@ -35,19 +44,27 @@ internal sealed class ShapeRecord(BatchBuilder into)
         {
             Position place = fields.Pair();
             bool isEmpty = (place.X < NoData && place.Y < NoData) || (double.IsNaN(place.X) && double.IsNaN(place.Y));
-            if (isEmpty) return GeometryType.Point;
-            if (readsOn) ReadHeights(fields, count: 1, rangeSize: 0, hasHeights);
+            if (isEmpty)
+                return GeometryType.Point;
+            if (readsOn)
+                ReadHeights(fields, count: 1, rangeSize: 0, hasHeights);
             into.Add(FieldReader.Finite(place));
-            if (heights.Count > 0) into.SetHeight(heights[0]);
+            if (heights.Count > 0)
+                into.SetHeight(heights[0]);
             into.EndPart(PartKind.Points);
             return GeometryType.Point;
         }
 
         int count = ReadParts(ref fields, hasParts: plain != MultiPoint);
-        if (readsOn) ReadHeights(fields, count, rangeSize: 2 * sizeof(double), hasHeights);
-        if (plain == Polygon) return AddPolygons() > 1 ? GeometryType.MultiPolygon : GeometryType.Polygon;
-        foreach (Range part in parts) Add(part, plain == PolyLine ? PartKind.Line : PartKind.Points);
-        return plain == MultiPoint ? GeometryType.MultiPoint : parts.Count > 1 ? GeometryType.MultiLineString : GeometryType.LineString;
+        if (readsOn)
+            ReadHeights(fields, count, rangeSize: 2 * sizeof(double), hasHeights);
+        if (plain == Polygon)
+            return AddPolygons() > 1 ? GeometryType.MultiPolygon : GeometryType.Polygon;
+        foreach (Range part in parts)
+            Add(part, plain == PolyLine ? PartKind.Line : PartKind.Points);
+        return plain == MultiPoint ? GeometryType.MultiPoint
+            : parts.Count > 1 ? GeometryType.MultiLineString
+            : GeometryType.LineString;
     }
 
     private static double Value(double number) => number < NoData ? double.NaN : number;
@@ -56,18 +73,23 @@ internal sealed class ShapeRecord(BatchBuilder into)
     private int ReadParts(ref FieldReader fields, bool hasParts)
     {
         fields.Take(BoxSize);
-        long partCount = hasParts ? fields.UInt32() : 0, count = fields.UInt32();
+        long partCount = hasParts ? fields.UInt32() : 0,
+            count = fields.UInt32();
         var starts = new FieldReader(fields.Take(sizeof(uint) * partCount));
         var points = new FieldReader(fields.Take(FieldReader.PositionSize * count));
-        if (positions.Length < count) positions = new Position[count];
-        for (int i = 0; i < count; i++) positions[i] = points.Position();
+        if (positions.Length < count)
+            positions = new Position[count];
+        for (int i = 0; i < count; i++)
+            positions[i] = points.Position();
 
         parts.Clear();
         for (long start = 0, end; start < count; start = end)
         {
             end = starts.Rest.IsEmpty ? count : starts.UInt32();
-            if (end < start || end > count) throw new BadRecordException("its parts are out of order, so the file is damaged");
-            if (end > start) parts.Add((int)start..(int)end);
+            if (end < start || end > count)
+                throw new BadRecordException("its parts are out of order, so the file is damaged");
+            if (end > start)
+                parts.Add((int)start..(int)end);
         }
 
         return (int)count;
@@ -80,25 +102,31 @@ internal sealed class ShapeRecord(BatchBuilder into)
         if (hasHeights && fields.Rest.Length >= size)
         {
             fields.Take(rangeSize);
-            for (int i = 0; i < count; i++) heights.Add(Value(fields.Double()));
+            for (int i = 0; i < count; i++)
+                heights.Add(Value(fields.Double()));
         }
 
-        if (fields.Rest.Length < size) return;
+        if (fields.Rest.Length < size)
+            return;
         fields.Take(rangeSize);
-        for (int i = 0; i < count; i++) into.DropMeasure(Value(fields.Double()));
+        for (int i = 0; i < count; i++)
+            into.DropMeasure(Value(fields.Double()));
     }
 
     /// <summary>Returns the number of shells.</summary>
     private int AddPolygons()
     {
-        if (parts.Count == 1) Add(parts[0], PartKind.Shell);
-        if (parts.Count <= 1) return parts.Count;
+        if (parts.Count == 1)
+            Add(parts[0], PartKind.Shell);
+        if (parts.Count <= 1)
+            return parts.Count;
 
         int shells = 0;
         foreach ((int ring, PartKind kind) in new RingNesting(positions, parts).InOrder())
         {
             Add(parts[ring], kind);
-            if (kind == PartKind.Shell) shells++;
+            if (kind == PartKind.Shell)
+                shells++;
         }
 
         return shells;
@@ -109,7 +137,8 @@ internal sealed class ShapeRecord(BatchBuilder into)
         for (int i = part.Start.Value; i < part.End.Value; i++)
         {
             into.Add(positions[i]);
-            if (heights.Count > 0) into.SetHeight(heights[i]);
+            if (heights.Count > 0)
+                into.SetHeight(heights[i]);
         }
 
         into.EndPart(kind);

@@ -13,7 +13,11 @@ namespace TopoTiles.Engine.Formats.Shapefiles;
 /// <param name="open">Opens the file that has an extension, given in lower case with no dot, or returns null.</param>
 internal sealed class Shapefile(Func<string, Stream?> open)
 {
-    private const int HeaderSize = 100, FileCode = 9994, LengthAt = 24, RecordHeaderSize = 8, LongestNote = 1 << 16;
+    private const int HeaderSize = 100,
+        FileCode = 9994,
+        LengthAt = 24,
+        RecordHeaderSize = 8,
+        LongestNote = 1 << 16;
 
     /// <summary>With more shapes than this that cannot be read, the rest are not to be trusted either.</summary>
     private const int MostBadShapes = 1000;
@@ -21,19 +25,25 @@ internal sealed class Shapefile(Func<string, Stream?> open)
     /// <summary>The shapefile that a file on disk belongs to, if it does.</summary>
     public static Shapefile? Beside(string path, ReadLimits limits)
     {
-        if (Path.GetExtension(path).ToLowerInvariant() is not (".shp" or ".shx" or ".dbf" or ".prj")) return null;
+        if (Path.GetExtension(path).ToLowerInvariant() is not (".shp" or ".shx" or ".dbf" or ".prj"))
+            return null;
         string[] folder = Directory.GetFiles(Path.GetDirectoryName(Path.GetFullPath(path))!);
-        return Find("shp") is null ? null : new(extension =>
-        {
-            if (Find(extension) is not { } found) return null;
-            limits.Bytes.Check(new FileInfo(found).Length);
-            return File.OpenRead(found);
-        });
+        return Find("shp") is null
+            ? null
+            : new(extension =>
+            {
+                if (Find(extension) is not { } found)
+                    return null;
+                limits.Bytes.Check(new FileInfo(found).Length);
+                return File.OpenRead(found);
+            });
 
         string? Find(string extension)
         {
             string sought = Path.ChangeExtension(Path.GetFullPath(path), extension);
-            return File.Exists(sought) ? sought : Array.Find(folder, file => file.Equals(sought, StringComparison.OrdinalIgnoreCase));
+            return File.Exists(sought)
+                ? sought
+                : Array.Find(folder, file => file.Equals(sought, StringComparison.OrdinalIgnoreCase));
         }
     }
 
@@ -42,10 +52,15 @@ internal sealed class Shapefile(Func<string, Stream?> open)
         string? crs = ReadNote("prj");
         using Stream? dbf = open("dbf");
         if (dbf is null && crs is null)
-            throw new MapException($"This shapefile's .shp is without its side files: the .dbf with its attributes, and the .prj with its coordinate system. {NotAMap.ShapefileCure}");
-        if (dbf is null) map.Warn($"The shapefile {Excerpt.Of(name)} has no .dbf, so its features have no attributes.");
+            throw new MapException(
+                $"This shapefile's .shp is without its side files: the .dbf with its attributes, and the .prj with its coordinate system. {NotAMap.ShapefileCure}"
+            );
+        if (dbf is null)
+            map.Warn($"The shapefile {Excerpt.Of(name)} has no .dbf, so its features have no attributes.");
         if (crs is null && map.Options.Crs is null && !map.Options.KeepCoordinates)
-            map.Warn($"The shapefile {Excerpt.Of(name)} has no .prj, and was taken as WGS 84 longitude and latitude. If it is not, give the crs option.");
+            map.Warn(
+                $"The shapefile {Excerpt.Of(name)} has no .prj, and was taken as WGS 84 longitude and latitude. If it is not, give the crs option."
+            );
 
         LayerBuilder layer = map.AddLayer(name);
         layer.ShellsRunClockwise = true;
@@ -56,7 +71,10 @@ internal sealed class Shapefile(Func<string, Stream?> open)
         // An editor may move a shape that has grown to the end of the file, and then only the index has the order.
         List<long>? offsets = ReadIndex(name, map);
         using Stream shp = open("shp")!;
-        using FileStream? copy = !shp.CanSeek && offsets is not null && offsets.Zip(offsets.Skip(1)).Any(pair => pair.First >= pair.Second) ? TemporaryCopy.Of(shp, map) : null;
+        using FileStream? copy =
+            !shp.CanSeek && offsets is not null && offsets.Zip(offsets.Skip(1)).Any(pair => pair.First >= pair.Second)
+                ? TemporaryCopy.Of(shp, map)
+                : null;
         if (ReadFeatures(new(copy ?? shp, "The .shp", map.Limits), offsets, table, layer) is { } loss)
             map.Warn($"In the shapefile {Excerpt.Of(name)}: {loss}");
         table?.Finish(name, map);
@@ -67,18 +85,25 @@ internal sealed class Shapefile(Func<string, Stream?> open)
     /// </summary>
     private static string? ReadFeatures(RecordStream shapes, List<long>? offsets, DbfTable? table, LayerBuilder layer)
     {
-        long length = ReadHeader(shapes), shapeBytes = 0;
+        long length = ReadHeader(shapes),
+            shapeBytes = 0;
         var records = new ShapeRecord(layer.Current);
-        int count = 0, badShapes = 0;
+        int count = 0,
+            badShapes = 0;
         string? firstFault = null;
         for (; offsets is null ? shapes.Offset < length : count < offsets.Count; count++)
         {
-            if (offsets is not null && offsets[count] < shapes.Offset && !shapes.CanGoBack) throw shapes.Damaged("its shapes overlap");
-            if (offsets is not null) shapes.MoveTo(offsets[count]);
+            if (offsets is not null && offsets[count] < shapes.Offset && !shapes.CanGoBack)
+                throw shapes.Damaged("its shapes overlap");
+            if (offsets is not null)
+                shapes.MoveTo(offsets[count]);
             ReadOnlySpan<byte> shape = shapes.Take(Words(shapes.Take(RecordHeaderSize)[4..]));
-            if ((shapeBytes += shape.Length) > Math.Max(length, shapes.Offset)) throw shapes.Damaged("its shapes overlap");
-            if (count == table?.Count) throw Mismatch("more", table.Count);
-            if (table?.ReadRow() == false) continue;
+            if ((shapeBytes += shape.Length) > Math.Max(length, shapes.Offset))
+                throw shapes.Damaged("its shapes overlap");
+            if (count == table?.Count)
+                throw Mismatch("more", table.Count);
+            if (table?.ReadRow() == false)
+                continue;
             try
             {
                 layer.EndFeature(records.Read(shape));
@@ -86,26 +111,33 @@ internal sealed class Shapefile(Func<string, Stream?> open)
             catch (BadRecordException bad)
             {
                 firstFault ??= $"Shape {count + 1} of the .shp cannot be read: {bad.Message}.";
-                if (++badShapes > MostBadShapes) throw new MapException(firstFault, bad);
+                if (++badShapes > MostBadShapes)
+                    throw new MapException(firstFault, bad);
                 layer.Current.DropGeometry();
                 layer.EndFeature(GeometryType.None);
             }
         }
 
-        if (firstFault is not null && 2 * badShapes >= count) throw new MapException(firstFault);
-        if (count < table?.Count) throw Mismatch($"{count:N0}", table.Count);
+        if (firstFault is not null && 2 * badShapes >= count)
+            throw new MapException(firstFault);
+        if (count < table?.Count)
+            throw Mismatch($"{count:N0}", table.Count);
         shapes.Finish();
         return firstFault is null ? null : $"{firstFault} Features left without geometry: {badShapes:N0}.";
     }
 
     private static MapException Mismatch(string shapes, long rows) =>
-        new($"The .dbf has {rows:N0} rows, but there are {shapes} shapes. One of the files is damaged, or they are from different exports: export the shapefile again.");
+        new(
+            $"The .dbf has {rows:N0} rows, but there are {shapes} shapes. One of the files is damaged, or they are from different exports: export the shapefile again."
+        );
 
     /// <summary>Returns the file's length.</summary>
     private static long ReadHeader(RecordStream file)
     {
         ReadOnlySpan<byte> header = file.Take(HeaderSize);
-        return BinaryPrimitives.ReadInt32BigEndian(header) == FileCode && Words(header[LengthAt..]) >= HeaderSize ? Words(header[LengthAt..]) : throw file.Damaged("it does not begin as a shapefile does");
+        return BinaryPrimitives.ReadInt32BigEndian(header) == FileCode && Words(header[LengthAt..]) >= HeaderSize
+            ? Words(header[LengthAt..])
+            : throw file.Damaged("it does not begin as a shapefile does");
     }
 
     /// <summary>Lengths and offsets count 16-bit words.</summary>
@@ -115,7 +147,8 @@ internal sealed class Shapefile(Func<string, Stream?> open)
     private List<long>? ReadIndex(string name, MapBuilder map)
     {
         using Stream? shx = open("shx");
-        if (shx is null) return null;
+        if (shx is null)
+            return null;
         var index = new RecordStream(shx, "The .shx", map.Limits);
         var offsets = new List<long>();
         try
@@ -145,10 +178,13 @@ internal sealed class Shapefile(Func<string, Stream?> open)
     private string? ReadNote(string extension)
     {
         using Stream? file = open(extension);
-        if (file is null) return null;
+        if (file is null)
+            return null;
         var bytes = new byte[LongestNote];
         ReadOnlySpan<byte> note = bytes.AsSpan(0, file.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false));
         (Encoding? marked, int markLength) = Encodings.FromMark(note);
-        return (marked ?? Encoding.UTF8).GetString(note[markLength..]).Trim('\0', '\x1A').Trim() is { Length: > 0 } text ? text : null;
+        return (marked ?? Encoding.UTF8).GetString(note[markLength..]).Trim('\0', '\x1A').Trim() is { Length: > 0 } text
+            ? text
+            : null;
     }
 }

@@ -10,7 +10,8 @@ namespace TopoTiles.Engine.Formats.Text;
 internal static class CodePageGuess
 {
     /// <summary>Another script must save this many bits, and this share of them, to be preferred to Western.</summary>
-    private const double WesternBits = 4, WesternShare = 0.1;
+    private const double WesternBits = 4,
+        WesternShare = 0.1;
 
     /// <summary>
     /// With enough bytes, the detector's answer stands unless it is odder than the best by this share.
@@ -34,29 +35,34 @@ internal static class CodePageGuess
         byte[] beyondAscii = [.. sample.Words.SelectMany(word => word.Bytes).Where(code => code > 127)];
 
         // One byte, however often it comes, is a sign or an accent.
-        if (beyondAscii.Distinct().Count() < 2) return western;
+        if (beyondAscii.Distinct().Count() < 2)
+            return western;
 
         (Encoding other, double otherBits) = LeastOdd(sample, OtherScripts);
-        if (otherBits + WesternBits >= westernBits * (1 - WesternShare)) return western;
+        if (otherBits + WesternBits >= westernBits * (1 - WesternShare))
+            return western;
 
         double slack = beyondAscii.Length >= EnoughForDetector ? DetectorSlack : 0;
         Encoding? detected = Detect(sample);
         return detected is not null && Oddness.Of(sample, detected) < otherBits * (1 + slack) ? detected : other;
     }
 
-    private static (Encoding Encoding, double Bits) LeastOdd(TextSample sample, int[] pages) => pages
-        .Select(page => Encodings.ByCodePage(page)!)
-        .Select(encoding => (encoding, Bits: Oddness.Of(sample, encoding)))
-        .MinBy(reading => reading.Bits);
+    private static (Encoding Encoding, double Bits) LeastOdd(TextSample sample, int[] pages) =>
+        pages
+            .Select(page => Encodings.ByCodePage(page)!)
+            .Select(encoding => (encoding, Bits: Oddness.Of(sample, encoding)))
+            .MinBy(reading => reading.Bits);
 
     private static Encoding? Detect(TextSample sample)
     {
         // The detector rules out an encoding at the first cut character.
         TextSample.Word[] words = [.. sample.Words.Where(word => !word.MayBeCut)];
-        if (words.Length == 0) return null;
+        if (words.Length == 0)
+            return null;
         byte[] text = [.. words.SelectMany(word => word.Bytes.Append((byte)' '))];
         DetectionDetail? found = CharsetDetector.DetectFromBytes(text).Detected;
-        if (found is null || found.Confidence < LeastConfidence) return null;
+        if (found is null || found.Confidence < LeastConfidence)
+            return null;
         Encoding? encoding = Encodings.ByName(found.EncodingName);
 
         // Windows has more Korean syllables than the standard, and the rest of a file may use them.

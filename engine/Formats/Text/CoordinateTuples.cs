@@ -6,7 +6,8 @@ namespace TopoTiles.Engine.Formats.Text;
 /// <summary>Reads the <c>x,y[,z] x,y[,z]</c> of KML and GML. People put spaces after the commas too.</summary>
 internal static class CoordinateTuples
 {
-    private const int WithHeight = 3, WithMeasure = 4;
+    private const int WithHeight = 3,
+        WithMeasure = 4;
 
     private static ReadOnlySpan<byte> Space => " \t\r\n"u8;
 
@@ -21,11 +22,12 @@ internal static class CoordinateTuples
     {
         fourthNumbers = 0;
         Span<double> numbers = stackalloc double[mostNumbers];
-        for (text = text.TrimStart(Space); !text.IsEmpty;)
+        for (text = text.TrimStart(Space); !text.IsEmpty; )
         {
             ReadOnlySpan<byte> tuple = text;
             int count = ReadTuple(ref text, numbers);
-            if (count < 2) return Fault(tuple);
+            if (count < 2)
+                return Fault(tuple);
             if (count == WithMeasure)
             {
                 if (MayHaveDecimalCommas(tuple[..^text.Length], numbers[2]))
@@ -34,7 +36,8 @@ internal static class CoordinateTuples
             }
 
             into.Add(numbers[0], numbers[1]);
-            if (count >= WithHeight) into.SetHeight(numbers[2]);
+            if (count >= WithHeight)
+                into.SetHeight(numbers[2]);
         }
 
         return null;
@@ -46,12 +49,16 @@ internal static class CoordinateTuples
         for (int count = 0; count < numbers.Length; count++)
         {
             int end = DecimalText.Read(text, 0, out numbers[count]);
-            if (end == 0 || !double.IsFinite(numbers[count])) return 0;
-            if (end < text.Length && text[end] != ',' && !Space.Contains(text[end])) return 0;
+            if (end == 0 || !double.IsFinite(numbers[count]))
+                return 0;
+            if (end < text.Length && text[end] != ',' && !Space.Contains(text[end]))
+                return 0;
             text = text[end..].TrimStart(Space);
-            if (!text.StartsWith((byte)',')) return count + 1;
+            if (!text.StartsWith((byte)','))
+                return count + 1;
             text = text[1..].TrimStart(Space);
-            if (text.IsEmpty) return count + 1;
+            if (text.IsEmpty)
+                return count + 1;
         }
 
         return 0;

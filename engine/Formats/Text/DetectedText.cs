@@ -12,20 +12,24 @@ namespace TopoTiles.Engine.Formats.Text;
 /// <param name="choose">Is called once at most.</param>
 internal sealed class DetectedText(Stream source, Func<TextSample, Encoding> choose) : ForwardStream
 {
-    private const int Block = 1 << 16, MostSampled = 1 << 22;
+    private const int Block = 1 << 16,
+        MostSampled = 1 << 22;
 
     private Stream? rest;
     private byte lastByte = (byte)' ';
 
     public override int Read(Span<byte> buffer)
     {
-        if (rest is not null) return rest.Read(buffer);
+        if (rest is not null)
+            return rest.Read(buffer);
 
         Span<byte> read = buffer[..source.Read(buffer[..Math.Min(buffer.Length, Block)])];
         int first = read.IndexOfAnyExceptInRange((byte)0, (byte)127);
         int ascii = first < 0 ? read.Length : first;
-        if (ascii > 0) lastByte = read[ascii - 1];
-        if (first < 0) return ascii;
+        if (ascii > 0)
+            lastByte = read[ascii - 1];
+        if (first < 0)
+            return ascii;
 
         rest = Decode(read[first..]);
         return ascii > 0 ? ascii : rest.Read(buffer);
@@ -33,7 +37,8 @@ internal sealed class DetectedText(Stream source, Func<TextSample, Encoding> cho
 
     protected override void Dispose(bool disposing)
     {
-        if (disposing) rest?.Dispose();
+        if (disposing)
+            rest?.Dispose();
         base.Dispose(disposing);
     }
 
@@ -49,8 +54,7 @@ internal sealed class DetectedText(Stream source, Func<TextSample, Encoding> cho
             length += source.ReadAtLeast(held.AsSpan(length), held.Length - length, throwOnEndOfStream: false);
             sample = new();
             sample.Add(held.AsSpan(0, length), mayBeCut: length == held.Length);
-        }
-        while (length == held.Length && 4 * length <= MostSampled && !sample.IsEnough);
+        } while (length == held.Length && 4 * length <= MostSampled && !sample.IsEnough);
 
         Encoding encoding = choose(sample);
         var whole = new Rejoined(held.AsMemory(1..length), source);
@@ -62,7 +66,8 @@ internal sealed class DetectedText(Stream source, Func<TextSample, Encoding> cho
     {
         public override int Read(Span<byte> buffer)
         {
-            if (held.IsEmpty) return after.Read(buffer);
+            if (held.IsEmpty)
+                return after.Read(buffer);
             int count = Math.Min(buffer.Length, held.Length);
             held.Span[..count].CopyTo(buffer);
             held = held[count..];

@@ -30,8 +30,10 @@ internal sealed record EncodingChoice(Encoding Encoding, bool IsInDoubt, Encodin
             return new(Encoding.UTF8, IsInDoubt: true);
 
         int broken = sample.ReadAs(label).Count(word => word.Contains('\uFFFD'));
-        if (2 * broken > sample.Words.Count) return new(CodePageGuess.For(sample), IsInDoubt: true);
-        if (broken == 0 && label.CodePage != 1252) return new(label, IsInDoubt: false);
+        if (2 * broken > sample.Words.Count)
+            return new(CodePageGuess.For(sample), IsInDoubt: true);
+        if (broken == 0 && label.CodePage != 1252)
+            return new(label, IsInDoubt: false);
 
         // Every byte means something in Windows-1252, and many programs name it without looking.
         Encoding guess = CodePageGuess.For(sample);

@@ -9,8 +9,17 @@ namespace TopoTiles.Engine.Formats.Text;
 /// </summary>
 internal static class Oddness
 {
-    private const double Letter = 5, AccentedLetter = 7, Kana = 7, Punctuation = 7, Rare = 20, Invalid = 40;
-    private const double ChangeOfScript = 8, LateCapital = 7, SecondAccent = 4, SignInWord = 4, LoneLetter = 6;
+    private const double Letter = 5,
+        AccentedLetter = 7,
+        Kana = 7,
+        Punctuation = 7,
+        Rare = 20,
+        Invalid = 40;
+    private const double ChangeOfScript = 8,
+        LateCapital = 7,
+        SecondAccent = 4,
+        SignInWord = 4,
+        LoneLetter = 6;
 
     /// <summary>From the commonest to the rarest.</summary>
     private const string CyrillicLetters = "оаеинрстлвкмдупябгіыьзчйхшжцюфэщјёїъєўњљћ";
@@ -52,27 +61,29 @@ internal static class Oddness
         return isLoneLetter ? bits + LoneLetter : bits;
     }
 
-    private static double OfCharacter(char character, Encoding encoding) => character switch
-    {
-        < '\u0080' => Letter,
-        '\uFFFD' or < '\u00A0' => Invalid,
-        _ when CommonPunctuation.Contains(character) => Punctuation,
-        (>= '０' and <= '９') or (>= 'Ａ' and <= 'Ｚ') => Punctuation,
-        _ when !char.IsLetter(character) && character is not (>= '\u0E31' and <= '\u0E4E') => Rare,
-        _ when CommonAccents.Contains(character) => AccentedLetter - 1,
-        (>= 'À' and <= 'ſ') or (>= 'Ș' and <= 'ț') or (>= 'Ạ' and <= 'ỹ') => AccentedLetter,
-        >= '\u0400' and <= '\u04FF' => OfCyrillic(character, encoding),
-        (>= '\u0386' and <= '\u06FF') or (>= '\u0E01' and <= '\u0E4E') => Letter,
-        >= '\u3041' and <= '\u30FE' => encoding.CodePage is 932 or 20932 or 51932 or 65001 ? Kana : Rare,
-        >= '\uFF66' and <= '\uFF9F' => AccentedLetter + 1,
-        (>= '\u4E00' and <= '\u9FFF') or (>= '\uAC00' and <= '\uD7A3') => OfEastAsian(character, encoding),
-        _ => Rare,
-    };
+    private static double OfCharacter(char character, Encoding encoding) =>
+        character switch
+        {
+            < '\u0080' => Letter,
+            '\uFFFD' or < '\u00A0' => Invalid,
+            _ when CommonPunctuation.Contains(character) => Punctuation,
+            (>= '０' and <= '９') or (>= 'Ａ' and <= 'Ｚ') => Punctuation,
+            _ when !char.IsLetter(character) && character is not (>= '\u0E31' and <= '\u0E4E') => Rare,
+            _ when CommonAccents.Contains(character) => AccentedLetter - 1,
+            (>= 'À' and <= 'ſ') or (>= 'Ș' and <= 'ț') or (>= 'Ạ' and <= 'ỹ') => AccentedLetter,
+            >= '\u0400' and <= '\u04FF' => OfCyrillic(character, encoding),
+            (>= '\u0386' and <= '\u06FF') or (>= '\u0E01' and <= '\u0E4E') => Letter,
+            >= '\u3041' and <= '\u30FE' => encoding.CodePage is 932 or 20932 or 51932 or 65001 ? Kana : Rare,
+            >= '\uFF66' and <= '\uFF9F' => AccentedLetter + 1,
+            (>= '\u4E00' and <= '\u9FFF') or (>= '\uAC00' and <= '\uD7A3') => OfEastAsian(character, encoding),
+            _ => Rare,
+        };
 
     private static double OfCyrillic(char letter, Encoding encoding)
     {
         // The Cyrillic in a Chinese, Japanese or Korean code page is seldom used.
-        if (!encoding.IsSingleByte && encoding is not UTF8Encoding) return Rare;
+        if (!encoding.IsSingleByte && encoding is not UTF8Encoding)
+            return Rare;
         int rank = CyrillicLetters.IndexOf(char.ToLowerInvariant(letter));
         return rank < 0 ? 12 : 3.3 + (0.15 * rank);
     }
@@ -80,7 +91,8 @@ internal static class Oddness
     /// <summary>Each national standard puts its few thousand everyday characters in one range.</summary>
     private static double OfEastAsian(char character, Encoding encoding)
     {
-        if (CommonSyllables.Contains(character)) return 8;
+        if (CommonSyllables.Contains(character))
+            return 8;
         (int first, int last, double bits) = encoding.CodePage switch
         {
             932 => (0x889F, 0x9872, 10.5),
@@ -90,8 +102,10 @@ internal static class Oddness
             950 => (0xA440, 0xC67E, 11.5),
             _ => (0, 0, 13),
         };
-        if (first == 0) return bits;
-        if (encoding.GetBytes([character]) is not [byte lead, byte trail]) return Rare;
+        if (first == 0)
+            return bits;
+        if (encoding.GetBytes([character]) is not [byte lead, byte trail])
+            return Rare;
 
         // Where the standard's second bytes begin at A1, Windows has filled those below with rare characters.
         int code = (lead << 8) | trail;
@@ -101,23 +115,29 @@ internal static class Oddness
 
     private static double OfPair(char before, char next)
     {
-        if (char.IsAscii(before) && char.IsAscii(next)) return 0;
-        Script from = ScriptOf(before), to = ScriptOf(next);
+        if (char.IsAscii(before) && char.IsAscii(next))
+            return 0;
+        Script from = ScriptOf(before),
+            to = ScriptOf(next);
         if (from == Script.None || to == Script.None)
             return char.IsAscii(before) || char.IsAscii(next) || from == Script.EastAsian ? 0 : SignInWord;
-        if (from != to) return ChangeOfScript;
+        if (from != to)
+            return ChangeOfScript;
 
         double bits = char.IsLower(before) && char.IsUpper(next) ? LateCapital : 0;
-        if (to == Script.Alphabet && char.IsUpper(before) && char.IsUpper(next)) bits += 0.7;
-        if (to != Script.Latin || char.IsAscii(before) || char.IsAscii(next)) return bits;
+        if (to == Script.Alphabet && char.IsUpper(before) && char.IsUpper(next))
+            bits += 0.7;
+        if (to != Script.Latin || char.IsAscii(before) || char.IsAscii(next))
+            return bits;
         return CommonAccents.Contains(before) && CommonAccents.Contains(next) ? bits : bits + SecondAccent;
     }
 
-    private static Script ScriptOf(char character) => character switch
-    {
-        _ when !char.IsLetter(character) || character is 'º' or 'ª' or 'µ' => Script.None,
-        < '\u0370' or (>= 'Ạ' and <= 'ỹ') => Script.Latin,
-        < '\u3000' => Script.Alphabet,
-        _ => Script.EastAsian,
-    };
+    private static Script ScriptOf(char character) =>
+        character switch
+        {
+            _ when !char.IsLetter(character) || character is 'º' or 'ª' or 'µ' => Script.None,
+            < '\u0370' or (>= 'Ạ' and <= 'ỹ') => Script.Latin,
+            < '\u3000' => Script.Alphabet,
+            _ => Script.EastAsian,
+        };
 }

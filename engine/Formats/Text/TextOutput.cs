@@ -9,7 +9,8 @@ namespace TopoTiles.Engine.Formats.Text;
 /// <summary>Buffered UTF-8 text, with numbers in the shortest form that reads back as the same double.</summary>
 internal sealed class TextOutput(Stream stream, CancellationToken cancel)
 {
-    private const int FlushAt = 1 << 16, LongestNumber = 32;
+    private const int FlushAt = 1 << 16,
+        LongestNumber = 32;
 
     private readonly ByteWriter buffer = new(2 * FlushAt);
 
@@ -27,8 +28,10 @@ internal sealed class TextOutput(Stream stream, CancellationToken cancel)
     /// <summary>Writes a comma before every item but the first.</summary>
     public void Separate(int index)
     {
-        if (index > 0) Write(',');
-        if (buffer.Length >= FlushAt) Flush();
+        if (index > 0)
+            Write(',');
+        if (buffer.Length >= FlushAt)
+            Flush();
     }
 
     public void Format<T>(T number)
@@ -42,7 +45,8 @@ internal sealed class TextOutput(Stream stream, CancellationToken cancel)
     /// <summary>Most coordinates have few decimals, and those are found far sooner by scaling than by the general method.</summary>
     public void Number(double value)
     {
-        const double Scale = 1e8, Largest = 1e7;
+        const double Scale = 1e8,
+            Largest = 1e7;
         double scaled = Math.Round(Math.Abs(value) * Scale);
         if (!(scaled < Largest * Scale) || scaled / Scale != Math.Abs(value))
         {
@@ -51,15 +55,18 @@ internal sealed class TextOutput(Stream stream, CancellationToken cancel)
         }
 
         Span<byte> text = stackalloc byte[LongestNumber];
-        int start = text.Length, point = text.Length - 9;
+        int start = text.Length,
+            point = text.Length - 9;
         for (ulong digits = (ulong)scaled; digits > 0 || start >= point; digits /= 10)
         {
-            if (start - 1 == point) text[--start] = (byte)'.';
+            if (start - 1 == point)
+                text[--start] = (byte)'.';
             text[--start] = (byte)('0' + (digits % 10));
         }
 
         // Some parsers take -0 for the integer 0.
-        if (double.IsNegative(value)) text[--start] = (byte)'-';
+        if (double.IsNegative(value))
+            text[--start] = (byte)'-';
         Write(value == 0 && double.IsNegative(value) ? "-0.0"u8 : text[start..].TrimEnd((byte)'0').TrimEnd((byte)'.'));
     }
 
@@ -95,7 +102,8 @@ internal sealed class TextOutput(Stream stream, CancellationToken cancel)
     public void EndLine()
     {
         Write('\n');
-        if (buffer.Length >= FlushAt) Flush();
+        if (buffer.Length >= FlushAt)
+            Flush();
     }
 
     public void Flush()

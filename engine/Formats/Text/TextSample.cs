@@ -8,11 +8,14 @@ namespace TopoTiles.Engine.Formats.Text;
 /// </summary>
 internal sealed class TextSample
 {
-    private const int EnoughBytes = 1 << 13, LongestWord = 1 << 10;
+    private const int EnoughBytes = 1 << 13,
+        LongestWord = 1 << 10;
 
     /// <summary>Spaces and punctuation that no code page uses as the second byte of a character.</summary>
-    private static readonly SearchValues<byte> Breaks =
-        SearchValues.Create([.. Enumerable.Range(0, '0').Select(code => (byte)code), .. ":;<=>?"u8]);
+    private static readonly SearchValues<byte> Breaks = SearchValues.Create([
+        .. Enumerable.Range(0, '0').Select(code => (byte)code),
+        .. ":;<=>?"u8,
+    ]);
 
     private readonly List<Word> words = [];
     private readonly HashSet<string> seen = [];
@@ -33,7 +36,8 @@ internal sealed class TextSample
         while (!IsEnough)
         {
             int first = text.IndexOfAnyExceptInRange((byte)0, (byte)127);
-            if (first < 0) return;
+            if (first < 0)
+                return;
             int start = Math.Max(text[..first].LastIndexOfAny(Breaks) + 1, first - (LongestWord / 2));
             int rest = text[first..].IndexOfAny(Breaks);
             int end = rest < 0 ? text.Length : first + rest;
@@ -48,14 +52,17 @@ internal sealed class TextSample
     /// </summary>
     public (int Valid, int Invalid) CountUtf8()
     {
-        int valid = 0, invalid = 0;
+        int valid = 0,
+            invalid = 0;
         foreach (Word word in words)
         {
             ReadOnlySpan<byte> rest = word.MayBeCut ? WithoutCutCharacter(word.Bytes) : word.Bytes;
             while (!rest.IsEmpty)
             {
-                if (Rune.DecodeFromUtf8(rest, out _, out int used) != OperationStatus.Done) invalid++;
-                else if (used > 1) valid++;
+                if (Rune.DecodeFromUtf8(rest, out _, out int used) != OperationStatus.Done)
+                    invalid++;
+                else if (used > 1)
+                    valid++;
                 rest = rest[used..];
             }
         }
@@ -78,7 +85,8 @@ internal sealed class TextSample
 
     private void AddWord(ReadOnlySpan<byte> word, bool mayBeCut)
     {
-        if (!seen.Add(Encoding.Latin1.GetString(word))) return;
+        if (!seen.Add(Encoding.Latin1.GetString(word)))
+            return;
         words.Add(new(word.ToArray(), mayBeCut));
         length += word.Length;
     }

@@ -8,7 +8,9 @@ internal readonly record struct TextPlace(long Line, long Column)
     public TextPlace After(ReadOnlySpan<byte> text)
     {
         int lastBreak = text.LastIndexOf((byte)'\n');
-        return lastBreak < 0 ? new(Line, Column + text.Length) : new(Line + text.Count((byte)'\n'), text.Length - lastBreak);
+        return lastBreak < 0
+            ? new(Line, Column + text.Length)
+            : new(Line + text.Count((byte)'\n'), text.Length - lastBreak);
     }
 
     public override string ToString() => $"line {Line}, column {Column}";
@@ -20,7 +22,8 @@ internal sealed class TextWindow(Stream stream, Limit longest)
     private const int UsualSize = 1 << 20;
 
     private byte[] buffer = [];
-    private int start, end;
+    private int start,
+        end;
 
     public ReadOnlySpan<byte> Bytes => buffer.AsSpan(start, end - start);
 
@@ -43,11 +46,14 @@ internal sealed class TextWindow(Stream stream, Limit longest)
     /// </summary>
     public bool Extend()
     {
-        if (IsLast) return false;
+        if (IsLast)
+            return false;
         ReadOnlySpan<byte> kept = Bytes;
         longest.Check(kept.Length);
         if (buffer.Length < UsualSize || kept.Length > buffer.Length / 2)
-            buffer = GC.AllocateUninitializedArray<byte>((int)Math.Clamp(2L * buffer.Length, 1 << 15, Math.Max(UsualSize, longest.Most + 1)));
+            buffer = GC.AllocateUninitializedArray<byte>(
+                (int)Math.Clamp(2L * buffer.Length, 1 << 15, Math.Max(UsualSize, longest.Most + 1))
+            );
         kept.CopyTo(buffer);
         (start, end) = (0, kept.Length);
         end += stream.ReadAtLeast(buffer.AsSpan(end), buffer.Length - end, throwOnEndOfStream: false);

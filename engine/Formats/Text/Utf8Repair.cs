@@ -12,15 +12,19 @@ internal sealed class Utf8Repair
 
     public ReadOnlySpan<byte> Apply(ReadOnlySpan<byte> bytes)
     {
-        if (Utf8.IsValid(bytes)) return bytes;
+        if (Utf8.IsValid(bytes))
+            return bytes;
 
         // One stray byte does not spoil the characters around it.
         var guess = new StringBuilder();
         for (int length; !bytes.IsEmpty; bytes = bytes[length..])
         {
-            if (Rune.DecodeFromUtf8(bytes, out Rune rune, out length) != OperationStatus.Done) guess.Append(Encodings.Windows1252.GetString(bytes[..length]));
-            else if (rune.IsBmp) guess.Append((char)rune.Value);
-            else guess.Append(rune.ToString());
+            if (Rune.DecodeFromUtf8(bytes, out Rune rune, out length) != OperationStatus.Done)
+                guess.Append(Encodings.Windows1252.GetString(bytes[..length]));
+            else if (rune.IsBmp)
+                guess.Append((char)rune.Value);
+            else
+                guess.Append(rune.ToString());
         }
 
         FirstGuess ??= guess.ToString();

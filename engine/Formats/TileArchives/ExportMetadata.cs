@@ -5,7 +5,14 @@ using TopoTiles.Engine.Maps;
 namespace TopoTiles.Engine.Formats.TileArchives;
 
 /// <summary>What an export says of itself, in the forms that PMTiles and MBTiles ask for.</summary>
-internal sealed class ExportMetadata(string name, Framing framing, IReadOnlyList<LayerInfo> layers, string? attribution, int minZoom, int maxZoom)
+internal sealed class ExportMetadata(
+    string name,
+    Framing framing,
+    IReadOnlyList<LayerInfo> layers,
+    string? attribution,
+    int minZoom,
+    int maxZoom
+)
 {
     public const string Generator = "TopoTiles";
 
@@ -37,21 +44,28 @@ internal sealed class ExportMetadata(string name, Framing framing, IReadOnlyList
     }
 
     /// <summary>The rows of an MBTiles metadata table. GDAL reads the same from a folder's metadata.json.</summary>
-    public Dictionary<string, string> AsRows() => new(Description())
-    {
-        ["format"] = "pbf",
-        ["minzoom"] = Numbers(MinZoom),
-        ["maxzoom"] = Numbers(MaxZoom),
-        ["bounds"] = Numbers(Bounds),
-        ["center"] = Numbers(Center.Longitude, Center.Latitude, Center.Zoom),
-        ["json"] = Layers().ToJsonString(),
-    };
+    public Dictionary<string, string> AsRows() =>
+        new(Description())
+        {
+            ["format"] = "pbf",
+            ["minzoom"] = Numbers(MinZoom),
+            ["maxzoom"] = Numbers(MaxZoom),
+            ["bounds"] = Numbers(Bounds),
+            ["center"] = Numbers(Center.Longitude, Center.Latitude, Center.Zoom),
+            ["json"] = Layers().ToJsonString(),
+        };
 
-    private static string Numbers(params double[] numbers) => string.Join(',', numbers.Select(number => number.ToString("0.#######", CultureInfo.InvariantCulture)));
+    private static string Numbers(params double[] numbers) =>
+        string.Join(',', numbers.Select(number => number.ToString("0.#######", CultureInfo.InvariantCulture)));
 
     private Dictionary<string, string> Description()
     {
-        var rows = new Dictionary<string, string> { ["name"] = name, ["type"] = "overlay", ["generator"] = Generator };
+        var rows = new Dictionary<string, string>
+        {
+            ["name"] = name,
+            ["type"] = "overlay",
+            ["generator"] = Generator,
+        };
         if (attribution is not null)
             rows["attribution"] = attribution;
         return rows;
@@ -60,11 +74,16 @@ internal sealed class ExportMetadata(string name, Framing framing, IReadOnlyList
     private JsonObject Layers() => new() { ["vector_layers"] = new JsonArray([.. layers.Select(Layer)]) };
 
     // MBTiles knows three types of field, and asks that one whose type varies be called a string.
-    private JsonObject Layer(LayerInfo layer) => new()
-    {
-        ["id"] = layer.Name,
-        ["minzoom"] = MinZoom,
-        ["maxzoom"] = MaxZoom,
-        ["fields"] = new JsonObject(layer.Fields.Select(field => KeyValuePair.Create(field.Name, (JsonNode?)(field.Type == "Mixed" ? "String" : field.Type)))),
-    };
+    private JsonObject Layer(LayerInfo layer) =>
+        new()
+        {
+            ["id"] = layer.Name,
+            ["minzoom"] = MinZoom,
+            ["maxzoom"] = MaxZoom,
+            ["fields"] = new JsonObject(
+                layer.Fields.Select(field =>
+                    KeyValuePair.Create(field.Name, (JsonNode?)(field.Type == "Mixed" ? "String" : field.Type))
+                )
+            ),
+        };
 }

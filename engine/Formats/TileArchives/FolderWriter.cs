@@ -32,12 +32,30 @@ internal static partial class FolderWriter
     {
         FileSystemInfo[] entries = [.. folder.EnumerateFileSystemInfos().Where(IsVisible)];
         if (entries.Length > 0 && !IsOurMetadata(Path.Combine(folder.FullName, MetadataFile)))
-            throw new MapException($"The folder {folder.FullName} holds files that are not an earlier export. Name a new or empty folder.");
+            throw new MapException(
+                $"The folder {folder.FullName} holds files that are not an earlier export. Name a new or empty folder."
+            );
 
-        FileSystemInfo[] ours = [.. entries.Where(entry => entry.Name == MetadataFile || (entry.Name.Length <= 2 && entry.Name.All(char.IsAsciiDigit)))];
-        FileInfo[] files = [.. ours.OfType<FileInfo>(), .. ours.OfType<DirectoryInfo>().SelectMany(zoom => zoom.EnumerateFiles("*", SearchOption.AllDirectories))];
-        if (files.FirstOrDefault(file => !ExportedFile().IsMatch(Path.GetRelativePath(folder.FullName, file.FullName))) is { } stranger)
-            throw new MapException($"{stranger.FullName} is not a tile, and exporting to that folder would remove it. Move it, or name another folder.");
+        FileSystemInfo[] ours =
+        [
+            .. entries.Where(entry =>
+                entry.Name == MetadataFile || (entry.Name.Length <= 2 && entry.Name.All(char.IsAsciiDigit))
+            ),
+        ];
+        FileInfo[] files =
+        [
+            .. ours.OfType<FileInfo>(),
+            .. ours.OfType<DirectoryInfo>().SelectMany(zoom => zoom.EnumerateFiles("*", SearchOption.AllDirectories)),
+        ];
+        if (
+            files.FirstOrDefault(file =>
+                !ExportedFile().IsMatch(Path.GetRelativePath(folder.FullName, file.FullName))
+            ) is
+            { } stranger
+        )
+            throw new MapException(
+                $"{stranger.FullName} is not a tile, and exporting to that folder would remove it. Move it, or name another folder."
+            );
         return ours;
     }
 
@@ -47,7 +65,9 @@ internal static partial class FolderWriter
     {
         try
         {
-            return File.Exists(path) && JsonNode.Parse(File.ReadAllText(path)) is JsonObject rows && rows["generator"]?.ToString() == ExportMetadata.Generator;
+            return File.Exists(path)
+                && JsonNode.Parse(File.ReadAllText(path)) is JsonObject rows
+                && rows["generator"]?.ToString() == ExportMetadata.Generator;
         }
         catch (JsonException)
         {

@@ -23,7 +23,9 @@ internal static class MbTilesWriter
     {
         try
         {
-            using var database = new SqliteConnection(new SqliteConnectionStringBuilder { DataSource = path, Pooling = false }.ToString());
+            using var database = new SqliteConnection(
+                new SqliteConnectionStringBuilder { DataSource = path, Pooling = false }.ToString()
+            );
             database.Open();
             using (var schema = new SqliteCommand(Schema, database))
                 schema.ExecuteNonQuery();
@@ -67,7 +69,11 @@ internal static class MbTilesWriter
         public Insert(SqliteTransaction transaction, string table, int columns)
         {
             string[] names = [.. Enumerable.Range(0, columns).Select(column => $"$value{column}")];
-            command = new SqliteCommand($"INSERT INTO {table} VALUES ({string.Join(", ", names)})", transaction.Connection, transaction);
+            command = new SqliteCommand(
+                $"INSERT INTO {table} VALUES ({string.Join(", ", names)})",
+                transaction.Connection,
+                transaction
+            );
             command.Parameters.AddRange(names.Select(name => new SqliteParameter(name, null)));
         }
 

@@ -58,7 +58,9 @@ internal sealed class PmTilesDirectory
         foreach (Entry entry in list)
             bytes.Count(entry.Length);
         for (int i = 0; i < list.Length; i++)
-            bytes.Unsigned(i > 0 && list[i].Offset == list[i - 1].Offset + list[i - 1].Length ? 0 : (ulong)list[i].Offset + 1);
+            bytes.Unsigned(
+                i > 0 && list[i].Offset == list[i - 1].Offset + list[i - 1].Length ? 0 : (ulong)list[i].Offset + 1
+            );
         return Compression.Gzip(bytes.Written.ToArray());
     }
 

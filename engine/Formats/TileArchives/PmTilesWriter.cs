@@ -11,7 +11,9 @@ internal static class PmTilesWriter
 {
     private const int HeaderLength = 127;
     private const int FirstRead = 16_384;
-    private const byte Version = 3, Gzip = 2, VectorTiles = 1;
+    private const byte Version = 3,
+        Gzip = 2,
+        VectorTiles = 1;
 
     /// <summary>The tiles are gzipped, and come in the order of their ids.</summary>
     public static void Write(string path, ExportMetadata metadata, IEnumerable<ExportedTile> tiles)

@@ -15,7 +15,8 @@ internal readonly record struct TileNumber(int Zoom, long Place)
 
     public TileId ToTile()
     {
-        int x = 0, y = 0;
+        int x = 0,
+            y = 0;
         for (int level = 0; level < Zoom; level++)
         {
             // The curve so far fills a square of this side, which now becomes one quarter of the next.

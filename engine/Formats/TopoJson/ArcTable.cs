@@ -54,12 +54,14 @@ internal sealed class ArcTable
                 int edges = graph.Arcs.Length(half.Arc) - 1;
                 int end = i == route.Length - 1 ? walk.Count - 1 : Advance(part, walk, start, edges);
                 List<int> stretch = walk[start..(end + 1)];
-                if (half.IsBackward) stretch.Reverse();
+                if (half.IsBackward)
+                    stretch.Reverse();
                 numbers[i] = NumberWithHeights(part.Pick(stretch));
                 start = end;
             }
 
-            if (half.IsBackward) numbers[i] = ~numbers[i];
+            if (half.IsBackward)
+                numbers[i] = ~numbers[i];
         }
 
         return numbers;
@@ -71,12 +73,14 @@ internal sealed class ArcTable
         ReadOnlySpan<Position> positions = part.Positions.Span;
         List<int> all = [.. Enumerable.Range(0, positions.Length)];
         int first = Advance(part, all, start: 0, offset);
-        if (part.IsRing) all = [.. all[first..], .. all[..(first + 1)]];
+        if (part.IsRing)
+            all = [.. all[first..], .. all[..(first + 1)]];
 
         List<int> walk = [first];
         foreach (int index in all)
         {
-            if (positions[index] != positions[walk[^1]] || !part.IsLevel(index, walk[^1])) walk.Add(index);
+            if (positions[index] != positions[walk[^1]] || !part.IsLevel(index, walk[^1]))
+                walk.Add(index);
         }
 
         return walk;
@@ -89,7 +93,8 @@ internal sealed class ArcTable
         int at = start;
         for (int left = edges; left > 0; at++)
         {
-            if (positions[walk[at]] != positions[walk[at + 1]]) left--;
+            if (positions[walk[at]] != positions[walk[at + 1]])
+                left--;
         }
 
         return at;
@@ -104,7 +109,8 @@ internal sealed class ArcTable
 
     private int NumberWithHeights(Part arc)
     {
-        if (numbersWithHeights.TryAdd(arc, arcs.Count)) return Add(arc);
+        if (numbersWithHeights.TryAdd(arc, arcs.Count))
+            return Add(arc);
         return numbersWithHeights[arc];
     }
 
@@ -122,8 +128,10 @@ internal sealed class ArcTable
         public int GetHashCode(Part arc)
         {
             var hash = new HashCode();
-            foreach (Position place in arc.Positions.Span) hash.Add(place);
-            foreach (double height in arc.Heights.Span) hash.Add(height);
+            foreach (Position place in arc.Positions.Span)
+                hash.Add(place);
+            foreach (double height in arc.Heights.Span)
+                hash.Add(height);
             return hash.ToHashCode();
         }
     }

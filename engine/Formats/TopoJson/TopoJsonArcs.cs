@@ -17,42 +17,56 @@ internal sealed class TopoJsonArcs(MapBuilder map)
     private long positions;
     private bool arcsHaveHeights;
 
-    public void ReadArcs(JsonStream json) => new RunPipeline(map.Options, JsonFeatures.ReadArc, Collect).Run(take => json.SplitArray("an array of arcs", take));
+    public void ReadArcs(JsonStream json) =>
+        new RunPipeline(map.Options, JsonFeatures.ReadArc, Collect).Run(take =>
+            json.SplitArray("an array of arcs", take)
+        );
 
     public bool ReadTransform(ref JsonCursor json)
     {
-        if (json.TakeNull()) return false;
-        Position? scale = null, translate = null;
+        if (json.TakeNull())
+            return false;
+        Position? scale = null,
+            translate = null;
         for (bool more = json.Open('{', "a transform"); more; more = json.Next('}'))
         {
             ReadOnlySpan<byte> name = json.Name();
-            if (name.SequenceEqual("scale"u8)) scale = ReadPair(ref json);
-            else if (name.SequenceEqual("translate"u8)) translate = ReadPair(ref json);
-            else json.Skip();
+            if (name.SequenceEqual("scale"u8))
+                scale = ReadPair(ref json);
+            else if (name.SequenceEqual("translate"u8))
+                translate = ReadPair(ref json);
+            else
+                json.Skip();
         }
 
-        transform = scale is null || translate is null ? throw json.Error("a transform needs a \"scale\" and a \"translate\"") : (scale.Value, translate.Value);
+        transform =
+            scale is null || translate is null
+                ? throw json.Error("a transform needs a \"scale\" and a \"translate\"")
+                : (scale.Value, translate.Value);
         return true;
     }
 
     /// <summary>Replaces the arc indexes in the layers' lines and rings with the arcs' positions.</summary>
     public void Expand(List<LayerBuilder> layers)
     {
-        if (transform is not null) arcBatches.ForEach(Decode);
+        if (transform is not null)
+            arcBatches.ForEach(Decode);
 
         // A small file can use a long arc many times, so all are counted before any is copied.
         long[][] sizes = [.. layers.Select(Measure)];
         for (int layer = 0; layer < layers.Count; layer++)
         {
             List<FeatureBatch> batches = layers[layer].Batches;
-            for (int i = 0; i < batches.Count; i++) batches[i] = Expand(batches[i], (int)sizes[layer][i]);
+            for (int i = 0; i < batches.Count; i++)
+                batches[i] = Expand(batches[i], (int)sizes[layer][i]);
         }
     }
 
     private static Position ReadPair(ref JsonCursor json)
     {
         var numbers = new List<double>();
-        for (bool more = json.Open('[', "two numbers in an array"); more; more = json.Next(']')) numbers.Add(json.Finite());
+        for (bool more = json.Open('[', "two numbers in an array"); more; more = json.Next(']'))
+            numbers.Add(json.Finite());
         return numbers.Count < 2 ? throw json.Error("expected two numbers") : new(numbers[0], numbers[1]);
     }
 
@@ -84,9 +98,12 @@ internal sealed class TopoJsonArcs(MapBuilder map)
 
     private Position Transform(Position quantised)
     {
-        if (transform is not var (scale, translate)) return quantised;
+        if (transform is not var (scale, translate))
+            return quantised;
         Position at = new((quantised.X * scale.X) + translate.X, (quantised.Y * scale.Y) + translate.Y);
-        return double.IsFinite(at.X) && double.IsFinite(at.Y) ? at : throw new MapException("The topology's transform gives coordinates that are not finite.");
+        return double.IsFinite(at.X) && double.IsFinite(at.Y)
+            ? at
+            : throw new MapException("The topology's transform gives coordinates that are not finite.");
     }
 
     /// <summary>The most positions that each of a layer's batches can expand to.</summary>
@@ -102,9 +119,15 @@ internal sealed class TopoJsonArcs(MapBuilder map)
                 for (; at < batch.Parts[part].PositionsEnd && batch.Parts[part].Kind != PartKind.Points; at++)
                 {
                     double index = batch.Positions[at].X;
-                    string? fault = !double.IsInteger(index) || index >= arcs.Count || index < -arcs.Count ? $"the topology has {arcs.Count} arcs"
-                        : Arc(index).Positions.IsEmpty ? "that arc has no positions" : null;
-                    if (fault is not null) throw new MapException($"Geometry {before + batch.FeatureAt(at) + 1} of the object {Excerpt.Of(layer.Name)} uses arc {index}, but {fault}.");
+                    string? fault =
+                        !double.IsInteger(index) || index >= arcs.Count || index < -arcs.Count
+                            ? $"the topology has {arcs.Count} arcs"
+                        : Arc(index).Positions.IsEmpty ? "that arc has no positions"
+                        : null;
+                    if (fault is not null)
+                        throw new MapException(
+                            $"Geometry {before + batch.FeatureAt(at) + 1} of the object {Excerpt.Of(layer.Name)} uses arc {index}, but {fault}."
+                        );
                     sizes[i] += Arc(index).Positions.Length - 1;
                 }
             }
@@ -117,7 +140,8 @@ internal sealed class TopoJsonArcs(MapBuilder map)
 
     private FeatureBatch Expand(FeatureBatch batch, int most)
     {
-        if (batch.IsBarePoints) return batch with { Positions = Array.ConvertAll(batch.Positions, Transform) };
+        if (batch.IsBarePoints)
+            return batch with { Positions = Array.ConvertAll(batch.Positions, Transform) };
         bool hasHeights = batch.Heights.Length > 0 || arcsHaveHeights;
         var expanded = new Expansion(most, hasHeights);
         var parts = new PartEntry[batch.Parts.Length];
@@ -126,12 +150,14 @@ internal sealed class TopoJsonArcs(MapBuilder map)
             Part part = batch.PartAt(index);
             if (part.Kind == PartKind.Points)
             {
-                foreach (ref Position point in batch.PositionsOf(index).Span) point = Transform(point);
+                foreach (ref Position point in batch.PositionsOf(index).Span)
+                    point = Transform(point);
                 expanded.Append(part, isReversed: false);
             }
             else
             {
-                foreach (Position item in part.Positions.Span) expanded.Append(Arc(item.X), isReversed: item.X < 0);
+                foreach (Position item in part.Positions.Span)
+                    expanded.Append(Arc(item.X), isReversed: item.X < 0);
             }
 
             parts[index] = new(part.Kind, expanded.EndPart());
@@ -148,20 +174,25 @@ internal sealed class TopoJsonArcs(MapBuilder map)
     {
         private readonly Position[] positions = new Position[most];
         private readonly double[] heights = hasHeights ? new double[most] : [];
-        private int count, partStart;
+        private int count,
+            partStart;
 
         /// <summary>An arc begins where the one before it ended, and that position is kept once.</summary>
         public void Append(Part arc, bool isReversed)
         {
             int length = arc.Positions.Length;
-            if (count > partStart && EndsAt(arc, isReversed ? length - 1 : 0)) count--;
+            if (count > partStart && EndsAt(arc, isReversed ? length - 1 : 0))
+                count--;
             Span<Position> room = positions.AsSpan(count, length);
             Span<double> heightRoom = hasHeights ? heights.AsSpan(count, length) : default;
             arc.Positions.Span.CopyTo(room);
-            if (arc.HasHeights) arc.Heights.Span.CopyTo(heightRoom);
-            else heightRoom.Fill(double.NaN);
+            if (arc.HasHeights)
+                arc.Heights.Span.CopyTo(heightRoom);
+            else
+                heightRoom.Fill(double.NaN);
             count += length;
-            if (!isReversed) return;
+            if (!isReversed)
+                return;
             room.Reverse();
             heightRoom.Reverse();
         }
@@ -173,13 +204,15 @@ internal sealed class TopoJsonArcs(MapBuilder map)
             return count;
         }
 
-        public FeatureBatch Into(FeatureBatch batch) => batch with
-        {
-            Positions = count == most ? positions : positions[..count],
-            Heights = hasHeights ? heights[..count] : [],
-        };
+        public FeatureBatch Into(FeatureBatch batch) =>
+            batch with
+            {
+                Positions = count == most ? positions : positions[..count],
+                Heights = hasHeights ? heights[..count] : [],
+            };
 
-        private bool EndsAt(Part arc, int index) => positions[count - 1] == arc.Positions.Span[index]
+        private bool EndsAt(Part arc, int index) =>
+            positions[count - 1] == arc.Positions.Span[index]
             && (!hasHeights || heights[count - 1].Equals(arc.HeightAt(index)));
     }
 }

@@ -43,8 +43,10 @@ internal sealed class TopoJsonWriter(ArcTable table, TextOutput output)
         {
             output.Separate(index);
             output.Write("\n{"u8);
-            if (feature.Parts.Length == 0 && feature.Type is GeometryType.None or GeometryType.Point) output.Write("\"type\":null"u8);
-            else Shape.Of(feature).Write(output, WriteContent);
+            if (feature.Parts.Length == 0 && feature.Type is GeometryType.None or GeometryType.Point)
+                output.Write("\"type\":null"u8);
+            else
+                Shape.Of(feature).Write(output, WriteContent);
             JsonMembers.IdAndProperties(feature, layer, output);
             output.Write('}');
         }

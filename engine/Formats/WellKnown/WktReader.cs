@@ -32,12 +32,15 @@ internal ref struct WktReader
     /// <exception cref="BadRecordException">The cell is not a geometry.</exception>
     public static GeometryType Read(ReadOnlySpan<byte> cell, LayerBuilder layer)
     {
-        if (cell.IsEmpty || CsvColumn.IsMissing(cell)) return GeometryType.None;
-        if (cell[0] == '0') return ReadHexadecimal(cell, layer);
+        if (cell.IsEmpty || CsvColumn.IsMissing(cell))
+            return GeometryType.None;
+        if (cell[0] == '0')
+            return ReadHexadecimal(cell, layer);
         var reader = new WktReader(cell, layer.Current);
         if (reader.TakeWord("SRID="))
         {
-            if (reader.Number() is > 0 and double code) layer.Declare($"EPSG:{code}");
+            if (reader.Number() is > 0 and double code)
+                layer.Declare($"EPSG:{code}");
             reader.Need(';');
         }
 
@@ -48,20 +51,24 @@ internal ref struct WktReader
     private static GeometryType ReadHexadecimal(ReadOnlySpan<byte> cell, LayerBuilder layer)
     {
         var bytes = new byte[cell.Length / 2];
-        if (Convert.FromHexString(cell, bytes, out _, out _) != OperationStatus.Done) throw new BadRecordException($"{Excerpt.Of(cell)} is neither WKT nor WKB");
+        if (Convert.FromHexString(cell, bytes, out _, out _) != OperationStatus.Done)
+            throw new BadRecordException($"{Excerpt.Of(cell)} is neither WKT nor WKB");
         var reader = new WkbReader(bytes, layer.Current);
         GeometryType type = reader.Read();
-        if (reader.Srid > 0) layer.Declare($"EPSG:{reader.Srid}");
+        if (reader.Srid > 0)
+            layer.Declare($"EPSG:{reader.Srid}");
         return type;
     }
 
     private GeometryType ReadTagged(int depth)
     {
-        if (depth > ReadLimits.Nesting) throw new BadRecordException(ReadLimits.TooDeep);
+        if (depth > ReadLimits.Nesting)
+            throw new BadRecordException(ReadLimits.TooDeep);
         var type = GeometryType.GeometryCollection;
         while (!TakeWord(TypeNames[(int)type]))
         {
-            if (--type == GeometryType.None) throw Expected("a point, line or polygon with no curves");
+            if (--type == GeometryType.None)
+                throw Expected("a point, line or polygon with no curves");
         }
 
         bool inherited = hasOnlyMeasures;
@@ -70,35 +77,47 @@ internal ref struct WktReader
         hasOnlyMeasures = !hasHeights && (hasMeasures || inherited);
         ReadBody(type, depth);
         hasOnlyMeasures = inherited;
-        if (type is GeometryType.Point or GeometryType.MultiPoint) into.EndPart(PartKind.Points);
+        if (type is GeometryType.Point or GeometryType.MultiPoint)
+            into.EndPart(PartKind.Points);
         return type;
     }
 
     private void ReadBody(GeometryType type, int depth)
     {
-        if (TakeWord("EMPTY")) return;
+        if (TakeWord("EMPTY"))
+            return;
         Need('(');
         bool hasShell = false;
         do
         {
             switch (type)
             {
-                case GeometryType.GeometryCollection: ReadTagged(depth + 1); break;
-                case GeometryType.MultiPolygon: ReadBody(GeometryType.Polygon, depth); break;
-                case GeometryType.MultiLineString: ReadBody(GeometryType.LineString, depth); break;
+                case GeometryType.GeometryCollection:
+                    ReadTagged(depth + 1);
+                    break;
+                case GeometryType.MultiPolygon:
+                    ReadBody(GeometryType.Polygon, depth);
+                    break;
+                case GeometryType.MultiLineString:
+                    ReadBody(GeometryType.LineString, depth);
+                    break;
 
                 // A MultiPoint's members may each have brackets, or not.
-                case GeometryType.MultiPoint when rest.TrimStart(Space) is [(byte)'(' or (byte)'E' or (byte)'e', ..]: ReadBody(GeometryType.Point, depth); break;
+                case GeometryType.MultiPoint when rest.TrimStart(Space) is [(byte)'(' or (byte)'E' or (byte)'e', ..]:
+                    ReadBody(GeometryType.Point, depth);
+                    break;
                 case GeometryType.Polygon:
                     ReadBody(GeometryType.None, depth);
                     into.EndRing(ref hasShell);
                     break;
-                default: ReadPosition(); break;
+                default:
+                    ReadPosition();
+                    break;
             }
-        }
-        while (type != GeometryType.Point && Take(','));
+        } while (type != GeometryType.Point && Take(','));
         Need(')');
-        if (type == GeometryType.LineString) into.EndPart(PartKind.Line);
+        if (type == GeometryType.LineString)
+            into.EndPart(PartKind.Line);
     }
 
     private void ReadPosition()
@@ -107,8 +126,10 @@ internal ref struct WktReader
         for (int extra = 0; extra < 2 && rest.TrimStart(Space) is [not ((byte)',' or (byte)')'), ..]; extra++)
         {
             double value = TakeWord("NaN") ? double.NaN : Number();
-            if (extra == 0 && !hasOnlyMeasures) into.SetHeight(value);
-            else into.DropMeasure(value);
+            if (extra == 0 && !hasOnlyMeasures)
+                into.SetHeight(value);
+            else
+                into.DropMeasure(value);
         }
     }
 
@@ -116,7 +137,8 @@ internal ref struct WktReader
     {
         rest = rest.TrimStart(Space);
         int length = DecimalText.Read(rest, 0, out double value);
-        if (length == 0 || !double.IsFinite(value) || rest[length..] is [(byte)'.' or (byte)'-' or (byte)'+', ..]) throw Expected("a finite number");
+        if (length == 0 || !double.IsFinite(value) || rest[length..] is [(byte)'.' or (byte)'-' or (byte)'+', ..])
+            throw Expected("a finite number");
         rest = rest[length..];
         return value;
     }
@@ -124,7 +146,8 @@ internal ref struct WktReader
     private bool TakeWord(string word)
     {
         rest = rest.TrimStart(Space);
-        if (rest.Length < word.Length || !Ascii.EqualsIgnoreCase(rest[..word.Length], word)) return false;
+        if (rest.Length < word.Length || !Ascii.EqualsIgnoreCase(rest[..word.Length], word))
+            return false;
         rest = rest[word.Length..];
         return true;
     }
@@ -132,15 +155,18 @@ internal ref struct WktReader
     private bool Take(char mark)
     {
         rest = rest.TrimStart(Space);
-        if (!rest.StartsWith((byte)mark)) return false;
+        if (!rest.StartsWith((byte)mark))
+            return false;
         rest = rest[1..];
         return true;
     }
 
     private void Need(char mark)
     {
-        if (!Take(mark)) throw Expected($"\"{mark}\"");
+        if (!Take(mark))
+            throw Expected($"\"{mark}\"");
     }
 
-    private readonly BadRecordException Expected(string what) => new($"the WKT should go on with {what}, but {(rest.IsEmpty ? "it ends" : $"has {Excerpt.Of(rest)}")}");
+    private readonly BadRecordException Expected(string what) =>
+        new($"the WKT should go on with {what}, but {(rest.IsEmpty ? "it ends" : $"has {Excerpt.Of(rest)}")}");
 }

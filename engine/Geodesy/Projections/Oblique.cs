@@ -9,8 +9,12 @@ internal static class Oblique
     /// <summary>The polynomial that defines the New Zealand Map Grid, from its first power up.</summary>
     private static readonly Complex[] NewZealandTerms =
     [
-        new(0.7557853228, 0), new(0.249204646, 0.003371507), new(-0.001541739, 0.041058560),
-        new(-0.10162907, 0.01727609), new(-0.26623489, -0.36249218), new(-0.6870983, -1.1651967),
+        new(0.7557853228, 0),
+        new(0.249204646, 0.003371507),
+        new(-0.001541739, 0.041058560),
+        new(-0.10162907, 0.01727609),
+        new(-0.26623489, -0.36249218),
+        new(-0.6870983, -1.1651967),
     ];
 
     /// <summary>A Mercator map of Gauss's sphere, whose equator is the great circle through the centre at the given azimuth.</summary>
@@ -27,10 +31,14 @@ internal static class Oblique
         double start = map.Method == ProjectionMethod.HotineFromCentre ? originToCentre : 0;
         return (x, y) =>
         {
-            double along = start + (((y * cosSkew) + (x * sinSkew)) / radius), left = ((y * sinSkew) - (x * cosSkew)) / radius;
-            return sphere.ToEllipsoid((
-                originLongitude + Atan2((Sin(along) * sinHeading) - (Sinh(left) * cosHeading), Cos(along)),
-                ((Sin(along) * cosHeading) + (Sinh(left) * sinHeading)) / Cosh(left)));
+            double along = start + (((y * cosSkew) + (x * sinSkew)) / radius),
+                left = ((y * sinSkew) - (x * cosSkew)) / radius;
+            return sphere.ToEllipsoid(
+                (
+                    originLongitude + Atan2((Sin(along) * sinHeading) - (Sinh(left) * cosHeading), Cos(along)),
+                    ((Sin(along) * cosHeading) + (Sinh(left) * sinHeading)) / Cosh(left)
+                )
+            );
         };
     }
 
@@ -38,12 +46,17 @@ internal static class Oblique
     public static Unproject Krovak(Projection map, Ellipsoid earth)
     {
         var sphere = new GaussSphere(earth, map.Latitude);
-        double parallel = map.Parallel1 ?? double.DegreesToRadians(78.5), cone = Sin(parallel), parallelRadius = map.Scale * sphere.Radius / Tan(parallel);
+        double parallel = map.Parallel1 ?? double.DegreesToRadians(78.5),
+            cone = Sin(parallel),
+            parallelRadius = map.Scale * sphere.Radius / Tan(parallel);
         return (x, y) =>
         {
             (double south, double west) = map.Method == ProjectionMethod.KrovakSouthWest ? (x, y) : (-y, -x);
-            double fromAxis = 2 * Atan(Pow(double.Hypot(south, west) / parallelRadius, 1 / cone) * Tan((PI / 4) - (parallel / 2)));
-            return sphere.ToEllipsoid(Azimuthal.Travel((PI / 2) - map.Azimuth, PI + (Atan2(west, south) / cone), fromAxis));
+            double fromAxis =
+                2 * Atan(Pow(double.Hypot(south, west) / parallelRadius, 1 / cone) * Tan((PI / 4) - (parallel / 2)));
+            return sphere.ToEllipsoid(
+                Azimuthal.Travel((PI / 2) - map.Azimuth, PI + (Atan2(west, south) / cone), fromAxis)
+            );
         };
     }
 
@@ -54,14 +67,21 @@ internal static class Oblique
         double origin = earth.Isometric(map.Latitude);
         return (x, y) =>
         {
-            Complex target = new Complex(y, x) / earth.Radius, mercator = target / NewZealandTerms[0];
+            Complex target = new Complex(y, x) / earth.Radius,
+                mercator = target / NewZealandTerms[0];
             for (int step = 0; step < MostSteps; step++)
             {
-                Complex value = 0, slope = 0;
-                for (int k = NewZealandTerms.Length - 1; k >= 0; k--) (value, slope) = ((value + NewZealandTerms[k]) * mercator, (slope * mercator) + value + NewZealandTerms[k]);
+                Complex value = 0,
+                    slope = 0;
+                for (int k = NewZealandTerms.Length - 1; k >= 0; k--)
+                    (value, slope) = (
+                        (value + NewZealandTerms[k]) * mercator,
+                        (slope * mercator) + value + NewZealandTerms[k]
+                    );
                 Complex change = (value - target) / slope;
                 mercator -= change;
-                if (change.Magnitude < 1e-13) return (mercator.Imaginary, earth.FromIsometric(origin + mercator.Real));
+                if (change.Magnitude < 1e-13)
+                    return (mercator.Imaginary, earth.FromIsometric(origin + mercator.Real));
             }
 
             return (double.NaN, double.NaN);

@@ -21,7 +21,8 @@ internal sealed class Projector(Unproject inverse, Position start)
         Position step = Step(at, miss, longitude, latitude);
         for (int tries = 0; tries < MostTries; tries++)
         {
-            if (Size(miss) < CloseEnough) return at;
+            if (Size(miss) < CloseEnough)
+                return at;
 
             var next = new Position(at.X + step.X, at.Y + step.Y);
             Position nextMiss = Miss(next, longitude, latitude);
@@ -52,7 +53,8 @@ internal sealed class Projector(Unproject inverse, Position start)
         double determinant = (byX.X * byY.Y) - (byX.Y * byY.X);
         return new(
             ((byY.X * miss.Y) - (byY.Y * miss.X)) / determinant,
-            ((byX.Y * miss.X) - (byX.X * miss.Y)) / determinant);
+            ((byX.Y * miss.X) - (byX.X * miss.Y)) / determinant
+        );
     }
 
     /// <summary>Where a guess lands on a stereographic map about the target, which is smooth over the poles.</summary>

@@ -6,7 +6,8 @@ namespace TopoTiles.Engine.Geodesy.Shifts;
 /// <summary>A square of the globe, a quarter of a degree on a side.</summary>
 internal readonly record struct Cell(int Column, int Row)
 {
-    private const int PerDegree = 4, Columns = 360 * PerDegree;
+    private const int PerDegree = 4,
+        Columns = 360 * PerDegree;
 
     /// <summary>The longitude may be in any turn of the globe.</summary>
     public static Cell Of(Position place) =>
@@ -21,7 +22,8 @@ internal readonly record struct Cell(int Column, int Row)
         {
             foreach (Cell neighbour in cell.NeighboursEastAndNorth())
             {
-                if (numbers.TryGetValue(neighbour, out int other)) regions.Join(number, other);
+                if (numbers.TryGetValue(neighbour, out int other))
+                    regions.Join(number, other);
             }
         }
 

@@ -9,7 +9,11 @@ namespace TopoTiles.Engine.Geodesy.Shifts;
 /// <param name="Turn">Of the position vector, in arc seconds.</param>
 /// <param name="Scale">The change, in parts per million.</param>
 internal sealed record Helmert(
-    Ellipsoid From, (double X, double Y, double Z) Move, (double X, double Y, double Z) Turn, double Scale)
+    Ellipsoid From,
+    (double X, double Y, double Z) Move,
+    (double X, double Y, double Z) Turn,
+    double Scale
+)
 {
     private const double ArcSecond = PI / 180 / 3600;
 

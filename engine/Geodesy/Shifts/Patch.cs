@@ -21,7 +21,8 @@ internal sealed record Patch(Cell Cell, ShiftChoice Choice, Sample[] Corners)
             Dictionary<Cell, Box> found = Boxes(batches[batch]);
             lock (boxes)
             {
-                foreach ((Cell cell, Box box) in found) boxes[cell] = box.With(boxes.GetValueOrDefault(cell, box));
+                foreach ((Cell cell, Box box) in found)
+                    boxes[cell] = box.With(boxes.GetValueOrDefault(cell, box));
             }
         });
 

@@ -30,14 +30,17 @@ internal sealed class ShiftChoice(int? system, Candidate[] candidates, Func<Posi
     /// </summary>
     public DatumShift? At(Position place)
     {
-        if (candidates is [var only]) return only.Shift;
+        if (candidates is [var only])
+            return only.Shift;
 
         Position own = toSystem(place);
         Candidate? best = null;
         foreach (Candidate candidate in candidates)
         {
-            if (candidate.Reach is { } reach && !reach.Contains(own)) continue;
-            if (best is null || Displaces(candidate, best)) best = candidate;
+            if (candidate.Reach is { } reach && !reach.Contains(own))
+                continue;
+            if (best is null || Displaces(candidate, best))
+                best = candidate;
         }
 
         return (best ?? candidates[0]).Shift;
@@ -45,16 +48,20 @@ internal sealed class ShiftChoice(int? system, Candidate[] candidates, Func<Posi
 
     private static bool Displaces(Candidate later, Candidate earlier)
     {
-        if (later.Shift is not { IsOffshore: false } shift) return false;
+        if (later.Shift is not { IsOffshore: false } shift)
+            return false;
         double toBeat = earlier.Shift?.Accuracy ?? double.PositiveInfinity;
-        if (shift.Accuracy == toBeat) return IsWellInside(later.Reach, earlier.Reach);
+        if (shift.Accuracy == toBeat)
+            return IsWellInside(later.Reach, earlier.Reach);
         return shift.Accuracy < toBeat && double.IsFinite(toBeat);
     }
 
     private static bool IsWellInside(Box? inner, Box? outer)
     {
-        if (inner is not { } small) return false;
-        if (outer is not { } large) return true;
+        if (inner is not { } small)
+            return false;
+        if (outer is not { } large)
+            return true;
         return small.MinX > large.MinX && small.MinY > large.MinY && small.MaxX < large.MaxX && small.MaxY < large.MaxY;
     }
 }

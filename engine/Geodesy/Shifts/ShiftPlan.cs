@@ -26,7 +26,8 @@ internal sealed class ShiftPlan
     {
         this.datum = datum;
         Dictionary<Cell, int> regions = Cell.Regions(patches.Select(patch => patch.Cell).Distinct());
-        foreach (IGrouping<int, Patch> region in patches.GroupBy(patch => regions[patch.Cell])) Settle([.. region]);
+        foreach (IGrouping<int, Patch> region in patches.GroupBy(patch => regions[patch.Cell]))
+            Settle([.. region]);
     }
 
     /// <summary>The furthest, in metres, that a vertex is from where the shift for its own place puts it.</summary>
@@ -44,19 +45,22 @@ internal sealed class ShiftPlan
     /// <summary>Shifts one of the vertices that were surveyed.</summary>
     public Position Apply(Position place) => choices[Cell.Of(place)].At(place)?.Apply(place) ?? place;
 
-    private static DatumShift? Commonest(IEnumerable<Sample> samples) => samples
-        .Select(sample => sample.Shift)
-        .OfType<DatumShift>()
-        .GroupBy(shift => shift)
-        .MaxBy(group => group.Count())?.Key;
+    private static DatumShift? Commonest(IEnumerable<Sample> samples) =>
+        samples
+            .Select(sample => sample.Shift)
+            .OfType<DatumShift>()
+            .GroupBy(shift => shift)
+            .MaxBy(group => group.Count())
+            ?.Key;
 
     /// <summary>The furthest that a shift puts a sample from where PROJ does, or zero if that is negligible.</summary>
-    private static double Doubt(DatumShift shift, IEnumerable<Sample> samples) => samples
-        .Where(sample => sample.Shift != shift)
-        .Select(sample => shift.MetresFrom(sample.Shift ?? DatumShift.Nothing, sample.Place))
-        .Where(metres => metres > Negligible)
-        .DefaultIfEmpty()
-        .Max();
+    private static double Doubt(DatumShift shift, IEnumerable<Sample> samples) =>
+        samples
+            .Where(sample => sample.Shift != shift)
+            .Select(sample => shift.MetresFrom(sample.Shift ?? DatumShift.Nothing, sample.Place))
+            .Where(metres => metres > Negligible)
+            .DefaultIfEmpty()
+            .Max();
 
     private void Settle(Patch[] region)
     {
@@ -78,7 +82,8 @@ internal sealed class ShiftPlan
         }
 
         var everywhere = ShiftChoice.Always(shift);
-        foreach (Patch patch in region) choices[patch.Cell] = everywhere;
+        foreach (Patch patch in region)
+            choices[patch.Cell] = everywhere;
         DoubtBetweenShifts = Math.Max(DoubtBetweenShifts, between);
         DoubtBeyondShifts = Math.Max(DoubtBeyondShifts, beyond);
     }

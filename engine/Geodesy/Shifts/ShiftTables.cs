@@ -7,7 +7,8 @@ internal static class ShiftTables
 {
     private const double ArcSecondsPerDegree = 3600;
 
-    private static readonly Table Choices = new("choices.tsv"), Shifts = new("shifts.tsv");
+    private static readonly Table Choices = new("choices.tsv"),
+        Shifts = new("shifts.tsv");
 
     /// <summary>Empty if PROJ has no way at all from the system to WGS 84.</summary>
     public static Candidate[] Candidates(int system) => [.. Choices.Numbered(system).Select(ToCandidate)];
@@ -31,9 +32,13 @@ internal static class ShiftTables
         };
     }
 
-    private static Helmert? ToHelmert(Row row) => row.Number("radius") is not { } radius ? null : new(
-        new(radius, row["inverse_flattening"]),
-        (row["x"], row["y"], row["z"]),
-        (row["rx"], row["ry"], row["rz"]),
-        row["scale"]);
+    private static Helmert? ToHelmert(Row row) =>
+        row.Number("radius") is not { } radius
+            ? null
+            : new(
+                new(radius, row["inverse_flattening"]),
+                (row["x"], row["y"], row["z"]),
+                (row["rx"], row["ry"], row["rz"]),
+                row["scale"]
+            );
 }

@@ -20,14 +20,19 @@ internal sealed class MapState
         (this.sets, this.threshold) = (sets, threshold);
         var paths = new PathsBuilder();
         Dictionary<Position, (Position To, EdgeLabel Label)> edges = [];
-        var pieces = chunks.SelectMany(chunk => chunk.Pieces.Where(piece => chunk.Tags[piece.First] > threshold).Select(piece => (Chunk: chunk, Piece: piece)));
+        var pieces = chunks.SelectMany(chunk =>
+            chunk
+                .Pieces.Where(piece => chunk.Tags[piece.First] > threshold)
+                .Select(piece => (Chunk: chunk, Piece: piece))
+        );
         foreach (var chain in pieces.GroupBy(found => found.Piece.Chain).OrderBy(chain => chain.Key))
         {
             // Chunks overlap, and none need hold a whole chain. A chain meets no place twice, so its edges link up by their ends.
             Position at = default;
             foreach ((Chunk chunk, Chunk.Piece piece) in chain)
             {
-                if (piece.StartsChain) at = chunk.Positions[piece.First];
+                if (piece.StartsChain)
+                    at = chunk.Positions[piece.First];
                 AddEdges(chunk, piece, edges);
             }
 
@@ -45,7 +50,8 @@ internal sealed class MapState
         foreach (Chunk chunk in chunks)
         {
             for (int point = chunk.Tags.Length - chunk.PointCount; point < chunk.Tags.Length; point++)
-                if (chunk.Tags[point] > threshold) Points.Add((Note(chunk, chunk.Owners[point]), chunk.Positions[point]));
+                if (chunk.Tags[point] > threshold)
+                    Points.Add((Note(chunk, chunk.Owners[point]), chunk.Positions[point]));
         }
     }
 
@@ -69,8 +75,10 @@ internal sealed class MapState
         (int Owner, EdgeLabel Label) last = (-1, default);
         for (int from = piece.First, to = from + 1; to <= piece.Last; to++)
         {
-            if (chunk.Tags[to] <= threshold) continue;
-            if (last.Owner != chunk.Owners[from]) last = (chunk.Owners[from], LabelOf(chunk, chunk.Owners[from]));
+            if (chunk.Tags[to] <= threshold)
+                continue;
+            if (last.Owner != chunk.Owners[from])
+                last = (chunk.Owners[from], LabelOf(chunk, chunk.Owners[from]));
             edges[chunk.Positions[from]] = (chunk.Positions[to], last.Label);
             from = to;
         }
@@ -78,17 +86,20 @@ internal sealed class MapState
 
     private EdgeLabel LabelOf(Chunk chunk, int label)
     {
-        int left = SetOf(chunk, chunk.Labels[label].Left), right = SetOf(chunk, chunk.Labels[label].Right);
+        int left = SetOf(chunk, chunk.Labels[label].Left),
+            right = SetOf(chunk, chunk.Labels[label].Right);
         members.Clear();
         foreach (LineUse line in chunk.Lines[label])
-            if (chunk.Features[line.Feature].LineTag > threshold) members.Add((2 * Note(chunk, line.Feature)) + (line.IsBackward ? 1 : 0));
+            if (chunk.Features[line.Feature].LineTag > threshold)
+                members.Add((2 * Note(chunk, line.Feature)) + (line.IsBackward ? 1 : 0));
         return new EdgeLabel(left, right, sets.Add(members));
     }
 
     private int SetOf(Chunk chunk, int face)
     {
         members.Clear();
-        foreach (int feature in chunk.CoverAt(face, threshold)) members.Add(Note(chunk, feature));
+        foreach (int feature in chunk.CoverAt(face, threshold))
+            members.Add(Note(chunk, feature));
         return sets.Add(members);
     }
 

@@ -75,7 +75,9 @@ internal sealed class MvtEncoder(IReadOnlyList<LayerInfo> layers, int longestAtt
 
     private void End(in MapFeature feature, Tile.GeomType type)
     {
-        var attribute = new AttributeReader(feature.Attributes.Length <= longestAttributes ? feature.Attributes.Span : []);
+        var attribute = new AttributeReader(
+            feature.Attributes.Length <= longestAttributes ? feature.Attributes.Span : []
+        );
         while (attribute.MoveNext())
         {
             if (attribute.Kind == AttributeKind.Null)

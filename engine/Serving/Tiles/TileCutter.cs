@@ -20,7 +20,8 @@ internal static class TileCutter
         Manifest manifest,
         TilePlan plan,
         IReadOnlyList<Chunk> chunks,
-        int longestAttributes = int.MaxValue)
+        int longestAttributes = int.MaxValue
+    )
     {
         var content = new TileContent(plan, chunks);
         int count = content.Features.Count;

@@ -15,5 +15,5 @@ internal static class TileFrame
 
     /// <summary>The frame as a closed path, with the tile on its left.</summary>
     public static Position[] Ring { get; } =
-        [Box.Min, new(Box.MaxX, Box.MinY), Box.Max, new(Box.MinX, Box.MaxY), Box.Min];
+    [Box.Min, new(Box.MaxX, Box.MinY), Box.Max, new(Box.MinX, Box.MaxY), Box.Min];
 }

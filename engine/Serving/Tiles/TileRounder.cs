@@ -57,7 +57,9 @@ internal static class TileRounder
             {
                 if (!Orientation.Cross(path[i - 1], path[i], frame[side - 1], frame[side]))
                     continue;
-                foreach (Position pixel in SnapRounder.PixelsOfCrossing(path[i - 1], path[i], frame[side - 1], frame[side]))
+                foreach (
+                    Position pixel in SnapRounder.PixelsOfCrossing(path[i - 1], path[i], frame[side - 1], frame[side])
+                )
                     hot.Add(pixel);
             }
         }

@@ -26,9 +26,11 @@ internal sealed class TileSource(TileSet set)
         {
             TilePlan plan = set.Manifest.PlanAt(tile, threshold);
             Chunk[] chunks = ChunksOf(plan);
-            if (chunks.Any(chunk => HasVertexIn(chunk, reach, threshold))) return true;
+            if (chunks.Any(chunk => HasVertexIn(chunk, reach, threshold)))
+                return true;
             var content = new TileContent(plan, chunks);
-            if (content.Features.Count > 0) return true;
+            if (content.Features.Count > 0)
+                return true;
         }
 
         return false;
@@ -36,19 +38,24 @@ internal sealed class TileSource(TileSet set)
 
     public Chunk[] ChunksOf(TilePlan plan) => [.. plan.Keys.Select(Load)];
 
-    public Chunk Load(ChunkKey key) => decoded.GetOrAdd(key, _ => new Lazy<Chunk>(() =>
-    {
-        // Callers work through the map by place, so forgetting everything now and then costs little.
-        var chunk = Chunk.Decode(set.Chunks[key]);
-        if (Interlocked.Add(ref decodedBytes, chunk.SizeInMemory) > MostDecodedBytes)
-        {
-            Interlocked.Exchange(ref decodedBytes, 0);
-            decoded.Clear();
-        }
+    public Chunk Load(ChunkKey key) =>
+        decoded
+            .GetOrAdd(key, _ => new Lazy<Chunk>(() =>
+            {
+                // Callers work through the map by place, so forgetting everything now and then costs little.
+                var chunk = Chunk.Decode(set.Chunks[key]);
+                if (Interlocked.Add(ref decodedBytes, chunk.SizeInMemory) > MostDecodedBytes)
+                {
+                    Interlocked.Exchange(ref decodedBytes, 0);
+                    decoded.Clear();
+                }
 
-        return chunk;
-    })).Value;
+                return chunk;
+            }))
+            .Value;
 
     private static bool HasVertexIn(Chunk chunk, Box reach, byte threshold) =>
-        Array.Exists(chunk.Pieces, piece => chunk.Tags[piece.First] > threshold && reach.Contains(chunk.Positions[piece.First]));
+        Array.Exists(chunk.Pieces, piece =>
+            chunk.Tags[piece.First] > threshold && reach.Contains(chunk.Positions[piece.First])
+        );
 }

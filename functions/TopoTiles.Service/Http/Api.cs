@@ -16,7 +16,8 @@ internal sealed class Api(
     StreamHandler streams,
     WriteHandlers writes,
     Meters meters,
-    ILogger<Api> log)
+    ILogger<Api> log
+)
 {
     private const string ExposedHeaders = $"ETag, Retry-After, {StreamHandler.VersionHeader}";
 
@@ -89,14 +90,21 @@ internal sealed class Api(
         return Task.CompletedTask;
     }
 
-    private static Problem Explain(Exception error) => error switch
-    {
-        ProblemException known => known.Problem,
-        MapException bad => new(400, bad.Message),
-        BadHttpRequestException bad => new(bad.StatusCode, $"The request could not be read. {bad.Message}"),
-        StorageUnavailableException down => new(503, $"{down.Message} Try again in a few seconds.") { RetryAfter = StorageCalls.Break },
-        InvalidDataException stored => new(500, stored.Message),
-        RequestFailedException refused => new(500, $"Storage refused a call ({refused.Status} {refused.ErrorCode}). Check the app's storage settings and roles."),
-        _ => new(500, "The server met an unexpected error. Its log has the details."),
-    };
+    private static Problem Explain(Exception error) =>
+        error switch
+        {
+            ProblemException known => known.Problem,
+            MapException bad => new(400, bad.Message),
+            BadHttpRequestException bad => new(bad.StatusCode, $"The request could not be read. {bad.Message}"),
+            StorageUnavailableException down => new(503, $"{down.Message} Try again in a few seconds.")
+            {
+                RetryAfter = StorageCalls.Break,
+            },
+            InvalidDataException stored => new(500, stored.Message),
+            RequestFailedException refused => new(
+                500,
+                $"Storage refused a call ({refused.Status} {refused.ErrorCode}). Check the app's storage settings and roles."
+            ),
+            _ => new(500, "The server met an unexpected error. Its log has the details."),
+        };
 }

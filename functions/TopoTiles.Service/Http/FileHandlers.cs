@@ -8,8 +8,9 @@ namespace TopoTiles.Service.Http;
 /// <summary>Serves the files that are embedded in this assembly. A path is only ever a key, so it can reach nothing else.</summary>
 internal sealed class FileHandlers(StorageAccount account)
 {
-    private static readonly FrozenDictionary<string, Lazy<Content>> Files =
-        typeof(FileHandlers).Assembly.GetManifestResourceNames().ToFrozenDictionary(name => name, name => new Lazy<Content>(() => Load(name)));
+    private static readonly FrozenDictionary<string, Lazy<Content>> Files = typeof(FileHandlers)
+        .Assembly.GetManifestResourceNames()
+        .ToFrozenDictionary(name => name, name => new Lazy<Content>(() => Load(name)));
 
     /// <summary>
     /// No inline code, and no other origin but the one that takes large uploads.
@@ -38,16 +39,17 @@ internal sealed class FileHandlers(StorageAccount account)
         return http.SendAsync(file.Value, TypeOf(name), "no-cache");
     }
 
-    private static string TypeOf(string name) => Path.GetExtension(name) switch
-    {
-        ".html" => "text/html; charset=utf-8",
-        ".js" or ".mjs" => "text/javascript; charset=utf-8",
-        ".css" => "text/css; charset=utf-8",
-        ".txt" => "text/plain; charset=utf-8",
-        ".json" => Responses.Json,
-        ".svg" => "image/svg+xml",
-        _ => "application/octet-stream",
-    };
+    private static string TypeOf(string name) =>
+        Path.GetExtension(name) switch
+        {
+            ".html" => "text/html; charset=utf-8",
+            ".js" or ".mjs" => "text/javascript; charset=utf-8",
+            ".css" => "text/css; charset=utf-8",
+            ".txt" => "text/plain; charset=utf-8",
+            ".json" => Responses.Json,
+            ".svg" => "image/svg+xml",
+            _ => "application/octet-stream",
+        };
 
     private static Content Load(string name)
     {

@@ -23,7 +23,9 @@ internal sealed class Links(Settings settings)
     private static string OriginOf(HttpRequest request)
     {
         string scheme = Forwarded("X-Forwarded-Proto") is ("http" or "https") and var named ? named : request.Scheme;
-        return Uri.TryCreate($"{scheme}://{Forwarded("X-Forwarded-Host")}", UriKind.Absolute, out Uri? origin) && Uri.CheckHostName(origin.Host) != UriHostNameType.Unknown
+        return
+            Uri.TryCreate($"{scheme}://{Forwarded("X-Forwarded-Host")}", UriKind.Absolute, out Uri? origin)
+            && Uri.CheckHostName(origin.Host) != UriHostNameType.Unknown
             ? $"{scheme}://{new HostString(origin.Authority).ToUriComponent()}"
             : $"{scheme}://{request.Host.ToUriComponent()}";
 

@@ -23,18 +23,28 @@ internal static class Requests
     {
         if (http.Parameter(name) is not { } text)
             return null;
-        return T.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out T value) && value >= least && value <= most
+        return
+            T.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out T value)
+            && value >= least
+            && value <= most
             ? value
-            : throw new ProblemException(400, $"The parameter {name} is '{text}'. Make it a number from {least} to {most}.");
+            : throw new ProblemException(
+                400,
+                $"The parameter {name} is '{text}'. Make it a number from {least} to {most}."
+            );
     }
 
     /// <summary>A parameter that is a tolerance, in pixels.</summary>
     public static double? Pixels(this HttpContext http, string name) => http.Number(name, 0, 1e9);
 
-    public static string? Token(this HttpContext http) => http.Parameter("token")
-        ?? (http.Request.Headers.Authorization.ToString() is var header && header.StartsWith(Bearer, StringComparison.OrdinalIgnoreCase)
-            ? header[Bearer.Length..].Trim()
-            : null);
+    public static string? Token(this HttpContext http) =>
+        http.Parameter("token")
+        ?? (
+            http.Request.Headers.Authorization.ToString() is var header
+            && header.StartsWith(Bearer, StringComparison.OrdinalIgnoreCase)
+                ? header[Bearer.Length..].Trim()
+                : null
+        );
 
     /// <summary>Whether <c>Accept-Encoding</c> allows a coding, by its name or else by <c>*</c>.</summary>
     public static bool Accepts(this HttpContext http, string coding)
@@ -49,10 +59,16 @@ internal static class Requests
     /// <summary>The map that the route names.</summary>
     /// <exception cref="ProblemException">The reader may not see it.</exception>
     public static async ValueTask<FoundMap> FindAsync(this MapFinder finder, HttpContext http, bool current) =>
-        await finder.FindAsync(http.RouteValue("id") ?? "", http.RouteValue("version"), http.Token(), current) ?? throw new ProblemException(Problem.NoSuchMap);
+        await finder.FindAsync(http.RouteValue("id") ?? "", http.RouteValue("version"), http.Token(), current)
+        ?? throw new ProblemException(Problem.NoSuchMap);
 
     /// <summary>Runs a read of the version that the route names, or else of the one being served.</summary>
-    public static async Task ReadVersionAsync(this MapFinder finder, HttpContext http, bool current, Func<VersionId, bool, Task> read)
+    public static async Task ReadVersionAsync(
+        this MapFinder finder,
+        HttpContext http,
+        bool current,
+        Func<VersionId, bool, Task> read
+    )
     {
         FoundMap map = await finder.FindAsync(http, current);
         if (map.IsUnconfirmed)
@@ -72,5 +88,9 @@ internal static class Requests
     }
 
     private static VersionId VersionOf(FoundMap map) =>
-        map.Version ?? throw new ProblemException(404, $"The map has no version to serve yet. See its state at /maps/{map.Record.Id}.");
+        map.Version
+        ?? throw new ProblemException(
+            404,
+            $"The map has no version to serve yet. See its state at /maps/{map.Record.Id}."
+        );
 }

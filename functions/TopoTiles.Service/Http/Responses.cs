@@ -17,11 +17,12 @@ internal static class Responses
     public static string Revalidated(bool isPrivate) => isPrivate ? "private, no-cache" : "no-cache";
 
     /// <summary>Keeps the answer out of every cache, whatever its handler goes on to say.</summary>
-    public static void ForbidStoring(this HttpContext http) => http.Response.OnStarting(() =>
-    {
-        http.Response.Headers.CacheControl = "no-store";
-        return Task.CompletedTask;
-    });
+    public static void ForbidStoring(this HttpContext http) =>
+        http.Response.OnStarting(() =>
+        {
+            http.Response.Headers.CacheControl = "no-store";
+            return Task.CompletedTask;
+        });
 
     /// <summary>The default escaping leaves no markup in the JSON, so no sniffing client can take it for a page.</summary>
     public static byte[] ToBytes(this JsonNode body) => JsonSerializer.SerializeToUtf8Bytes(body);
@@ -69,5 +70,6 @@ internal static class Responses
     }
 
     private static bool Holds(HttpRequest request, string tag) =>
-        EntityTagHeaderValue.TryParseList(request.Headers.IfNoneMatch, out var held) && held.Any(one => one.Tag == tag || one.Tag == "*");
+        EntityTagHeaderValue.TryParseList(request.Headers.IfNoneMatch, out var held)
+        && held.Any(one => one.Tag == tag || one.Tag == "*");
 }

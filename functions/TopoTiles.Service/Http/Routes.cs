@@ -34,60 +34,95 @@ internal static class Templates
 /// <summary>Every route of both hosts.</summary>
 internal static class Routes
 {
-    public static readonly Route Home =
-        new(nameof(Home), "GET", Templates.Home, (api, http) => api.Files.HomeAsync(http));
+    public static readonly Route Home = new(nameof(Home), "GET", Templates.Home, (api, http) =>
+        api.Files.HomeAsync(http)
+    );
 
-    public static readonly Route Viewer =
-        new(nameof(Viewer), "GET", Templates.Viewer, (api, http) => api.Files.ViewerAsync(http));
+    public static readonly Route Viewer = new(nameof(Viewer), "GET", Templates.Viewer, (api, http) =>
+        api.Files.ViewerAsync(http)
+    );
 
-    public static readonly Route OpenApi =
-        new(nameof(OpenApi), "GET", Templates.OpenApi, (api, http) => api.Files.OpenApiAsync(http));
+    public static readonly Route OpenApi = new(nameof(OpenApi), "GET", Templates.OpenApi, (api, http) =>
+        api.Files.OpenApiAsync(http)
+    );
 
-    public static readonly Route Health =
-        new(nameof(Health), "GET", Templates.Health, (_, http) => StatusHandlers.HealthAsync(http));
+    public static readonly Route Health = new(nameof(Health), "GET", Templates.Health, (_, http) =>
+        StatusHandlers.HealthAsync(http)
+    );
 
-    public static readonly Route Catalogue =
-        new(nameof(Catalogue), "GET", Templates.Catalogue, (api, http) => api.Statuses.CatalogueAsync(http));
+    public static readonly Route Catalogue = new(nameof(Catalogue), "GET", Templates.Catalogue, (api, http) =>
+        api.Statuses.CatalogueAsync(http)
+    );
 
-    public static readonly Route Status =
-        new(nameof(Status), "GET", Templates.Map, (api, http) => api.Statuses.StatusAsync(http));
+    public static readonly Route Status = new(nameof(Status), "GET", Templates.Map, (api, http) =>
+        api.Statuses.StatusAsync(http)
+    );
 
-    public static readonly Route TileJson =
-        new(nameof(TileJson), "GET", Templates.TileJson, (api, http) => api.Tiles.TileJsonAsync(http));
+    public static readonly Route TileJson = new(nameof(TileJson), "GET", Templates.TileJson, (api, http) =>
+        api.Tiles.TileJsonAsync(http)
+    );
 
-    public static readonly Route Style =
-        new(nameof(Style), "GET", Templates.Style, (api, http) => api.Tiles.StyleAsync(http));
+    public static readonly Route Style = new(nameof(Style), "GET", Templates.Style, (api, http) =>
+        api.Tiles.StyleAsync(http)
+    );
 
-    public static readonly Route Tile =
-        new(nameof(Tile), "GET", Templates.Tile, (api, http) => api.Tiles.TileAsync(http));
+    public static readonly Route Tile = new(nameof(Tile), "GET", Templates.Tile, (api, http) =>
+        api.Tiles.TileAsync(http)
+    );
 
-    public static readonly Route VersionTile =
-        new(nameof(VersionTile), "GET", Templates.VersionTile, (api, http) => api.Tiles.TileAsync(http));
+    public static readonly Route VersionTile = new(nameof(VersionTile), "GET", Templates.VersionTile, (api, http) =>
+        api.Tiles.TileAsync(http)
+    );
 
-    public static readonly Route Stream =
-        new(nameof(Stream), "GET", Templates.Stream, (api, http) => api.Streams.StreamAsync(http));
+    public static readonly Route Stream = new(nameof(Stream), "GET", Templates.Stream, (api, http) =>
+        api.Streams.StreamAsync(http)
+    );
 
-    public static readonly Route VersionStream =
-        new(nameof(VersionStream), "GET", Templates.VersionStream, (api, http) => api.Streams.StreamAsync(http));
+    public static readonly Route VersionStream = new(
+        nameof(VersionStream),
+        "GET",
+        Templates.VersionStream,
+        (api, http) => api.Streams.StreamAsync(http)
+    );
 
-    public static readonly Route Upload =
-        new(nameof(Upload), "PUT", Templates.Map, (api, http) => api.Writes.UploadAsync(http));
+    public static readonly Route Upload = new(nameof(Upload), "PUT", Templates.Map, (api, http) =>
+        api.Writes.UploadAsync(http)
+    );
 
-    public static readonly Route DirectUpload =
-        new(nameof(DirectUpload), "POST", Templates.Uploads, (api, http) => api.Writes.DirectUploadAsync(http));
+    public static readonly Route DirectUpload = new(nameof(DirectUpload), "POST", Templates.Uploads, (api, http) =>
+        api.Writes.DirectUploadAsync(http)
+    );
 
-    public static readonly Route Delete =
-        new(nameof(Delete), "DELETE", Templates.Map, (api, http) => api.Writes.DeleteAsync(http));
+    public static readonly Route Delete = new(nameof(Delete), "DELETE", Templates.Map, (api, http) =>
+        api.Writes.DeleteAsync(http)
+    );
 
-    public static readonly Route IssueToken =
-        new(nameof(IssueToken), "POST", Templates.Tokens, (api, http) => api.Writes.IssueTokenAsync(http));
+    public static readonly Route IssueToken = new(nameof(IssueToken), "POST", Templates.Tokens, (api, http) =>
+        api.Writes.IssueTokenAsync(http)
+    );
 
-    public static readonly Route RevokeTokens =
-        new(nameof(RevokeTokens), "DELETE", Templates.Tokens, (api, http) => api.Writes.RevokeTokensAsync(http));
+    public static readonly Route RevokeTokens = new(nameof(RevokeTokens), "DELETE", Templates.Tokens, (api, http) =>
+        api.Writes.RevokeTokensAsync(http)
+    );
 
     public static IReadOnlyList<Route> All { get; } =
     [
-        Home, Viewer, OpenApi, Health, Catalogue, Status, TileJson, Style, Tile, VersionTile, Stream, VersionStream,
-        Upload, DirectUpload, Delete, IssueToken, RevokeTokens,
+        Home,
+        Viewer,
+        OpenApi,
+        Health,
+        Catalogue,
+        Status,
+        TileJson,
+        Style,
+        Tile,
+        VersionTile,
+        Stream,
+        VersionStream,
+        Upload,
+        DirectUpload,
+        Delete,
+        IssueToken,
+        RevokeTokens,
     ];
 }

@@ -8,7 +8,14 @@ using TopoTiles.Service.Storage;
 namespace TopoTiles.Service.Http;
 
 /// <summary>The routes that tell how things stand: a map's status, the catalogue and health.</summary>
-internal sealed class StatusHandlers(MapFinder finder, MapTable maps, VersionReader versions, Links links, Settings settings, TimeProvider clock)
+internal sealed class StatusHandlers(
+    MapFinder finder,
+    MapTable maps,
+    VersionReader versions,
+    Links links,
+    Settings settings,
+    TimeProvider clock
+)
 {
     /// <summary>How long a dead ingestion may wait for recovery before it shows as failed, in case recovery itself is not running.</summary>
     public static readonly TimeSpan RecoveryOverdue = TimeSpan.FromMinutes(15);
@@ -19,7 +26,8 @@ internal sealed class StatusHandlers(MapFinder finder, MapTable maps, VersionRea
 
     public static Task HealthAsync(HttpContext http) => http.SendAsync(Healthy, Responses.Json);
 
-    public async Task StatusAsync(HttpContext http) => await http.SendJsonAsync(await DescribeAsync((await finder.FindAsync(http, current: true)).Record));
+    public async Task StatusAsync(HttpContext http) =>
+        await http.SendJsonAsync(await DescribeAsync((await finder.FindAsync(http, current: true)).Record));
 
     public async Task CatalogueAsync(HttpContext http)
     {
@@ -29,12 +37,16 @@ internal sealed class StatusHandlers(MapFinder finder, MapTable maps, VersionRea
             throw new ProblemException(400, "The parameter after is not a map's id. Follow the URL in `next`.");
 
         // The cursor is the last id shown. Storage's own continuation token could name a private map.
-        List<MapRecord> page = await maps.ListPublicAsync(after, Math.Min(limit + 1, MaxPage), http.RequestAborted).Take(limit + 1).ToListAsync();
-        await http.SendJsonAsync(new JsonObject
-        {
-            ["maps"] = new JsonArray([.. page.Take(limit).Select(Summarise)]),
-            ["next"] = page.Count > limit ? links.To(http, $"maps?limit={limit}&after={page[limit - 1].Id}") : null,
-        });
+        List<MapRecord> page = await maps.ListPublicAsync(after, Math.Min(limit + 1, MaxPage), http.RequestAborted)
+            .Take(limit + 1)
+            .ToListAsync();
+        await http.SendJsonAsync(
+            new JsonObject
+            {
+                ["maps"] = new JsonArray([.. page.Take(limit).Select(Summarise)]),
+                ["next"] = page.Count > limit ? links.To(http, $"maps?limit={limit}&after={page[limit - 1].Id}") : null,
+            }
+        );
     }
 
     /// <summary>The status: how the newest upload stands, and what the version being served holds.</summary>
@@ -57,19 +69,34 @@ internal sealed class StatusHandlers(MapFinder finder, MapTable maps, VersionRea
         status["warnings"] = new JsonArray([.. manifest?.Warnings ?? warnings]);
         status["bounds"] = manifest is null ? null : TileJson.BoundsOf(manifest);
         status["maxzoom"] = manifest?.MaxZoom;
-        status["counts"] = manifest?.Counts is not { } counts ? null : new JsonObject
-        {
-            ["features"] = counts.Features,
-            ["skipped"] = counts.Skipped,
-            ["repaired"] = counts.Repaired,
-            ["vertices"] = counts.Vertices,
-            ["arcs"] = counts.Arcs,
-            ["faces"] = counts.Faces,
-        };
-        status["layers"] = new JsonArray([.. (manifest?.Layers ?? []).Select(layer =>
-            new JsonObject { ["name"] = layer.Name, ["points"] = layer.Points, ["lines"] = layer.Lines, ["polygons"] = layer.Polygons })]);
-        status["zooms"] = new JsonArray([.. (manifest?.Zooms ?? []).Select(zoom =>
-            new JsonObject { ["zoom"] = zoom.Zoom, ["threshold"] = zoom.Threshold, ["tolerance"] = zoom.Tolerance })]);
+        status["counts"] = manifest?.Counts is not { } counts
+            ? null
+            : new JsonObject
+            {
+                ["features"] = counts.Features,
+                ["skipped"] = counts.Skipped,
+                ["repaired"] = counts.Repaired,
+                ["vertices"] = counts.Vertices,
+                ["arcs"] = counts.Arcs,
+                ["faces"] = counts.Faces,
+            };
+        status["layers"] = new JsonArray([
+            .. (manifest?.Layers ?? []).Select(layer => new JsonObject
+            {
+                ["name"] = layer.Name,
+                ["points"] = layer.Points,
+                ["lines"] = layer.Lines,
+                ["polygons"] = layer.Polygons,
+            }),
+        ]);
+        status["zooms"] = new JsonArray([
+            .. (manifest?.Zooms ?? []).Select(zoom => new JsonObject
+            {
+                ["zoom"] = zoom.Zoom,
+                ["threshold"] = zoom.Threshold,
+                ["tolerance"] = zoom.Tolerance,
+            }),
+        ]);
         return status;
     }
 
@@ -97,7 +124,16 @@ internal sealed class StatusHandlers(MapFinder finder, MapTable maps, VersionRea
         if (record.State != MapState.Processing || !record.IsWaiting(now, settings.Lease))
             return record;
         return record.Attempts < MapRecord.MaxAttempts && now - record.Changed < RecoveryOverdue
-            ? record with { State = MapState.Queued, Stage = null, Progress = 0 }
-            : record.Abandon("Its ingestion stopped without finishing. See the logs, and upload it again.", now, settings.Lease);
+            ? record with
+            {
+                State = MapState.Queued,
+                Stage = null,
+                Progress = 0,
+            }
+            : record.Abandon(
+                "Its ingestion stopped without finishing. See the logs, and upload it again.",
+                now,
+                settings.Lease
+            );
     }
 }

@@ -22,23 +22,32 @@ internal sealed class StreamHandler(MapFinder finder, VersionReader versions, Se
 
     public Task StreamAsync(HttpContext http)
     {
-        double? from = http.Pixels("from"), to = http.Pixels("to");
+        double? from = http.Pixels("from"),
+            to = http.Pixels("to");
         return finder.ReadVersionAsync(http, current: false, async (version, isPrivate) =>
         {
             CancellationToken cancel = http.RequestAborted;
             Manifest manifest = await versions.ManifestAsync(version);
             var stream = new MapStream(manifest, from, to);
             using IDisposable admission = await AdmitAsync(MostVertices(manifest, from, to), cancel);
-            await using var frames = stream.Frames((key, _) => new(versions.ChunkAsync(version, key)), cancel).GetAsyncEnumerator(cancel);
+            await using var frames = stream
+                .Frames((key, _) => new(versions.ChunkAsync(version, key)), cancel)
+                .GetAsyncEnumerator(cancel);
 
             // Until the first frame is made, a failure can still have a status of its own.
             bool more = await frames.MoveNextAsync();
-            string? coding = http.Accepts("br") ? "br" : http.Accepts("gzip") ? "gzip" : null;
+            string? coding =
+                http.Accepts("br") ? "br"
+                : http.Accepts("gzip") ? "gzip"
+                : null;
             IHeaderDictionary headers = http.Response.Headers;
             headers.ContentType = MapStream.MediaType;
             headers.ContentEncoding = coding;
             headers.Vary = HeaderNames.AcceptEncoding;
-            headers.CacheControl = isPrivate || http.RouteValue("version") is null ? Responses.Revalidated(isPrivate) : Responses.Immutable;
+            headers.CacheControl =
+                isPrivate || http.RouteValue("version") is null
+                    ? Responses.Revalidated(isPrivate)
+                    : Responses.Immutable;
             headers[VersionHeader] = version.Version;
             if (HttpMethods.IsHead(http.Request.Method))
                 return;
@@ -59,16 +68,23 @@ internal sealed class StreamHandler(MapFinder finder, VersionReader versions, Se
     /// <summary>About how many vertices a stream will come to hold, from the number of chunks that it will read.</summary>
     private static long MostVertices(Manifest manifest, double? from, double? to)
     {
-        long held = (to ?? from) is { } pixels ? (long)manifest.PlanAt(default, TagCode.OfTolerance(pixels, 0)).Keys.Count * TilingOptions.DefaultChunkCapacity : 0;
-        return Math.Min(held + (to is null ? MapStream.DefaultVertices : 0), Math.Min(manifest.Counts.Vertices, MapStream.MostVertices));
+        long held = (to ?? from) is { } pixels
+            ? (long)manifest.PlanAt(default, TagCode.OfTolerance(pixels, 0)).Keys.Count
+                * TilingOptions.DefaultChunkCapacity
+            : 0;
+        return Math.Min(
+            held + (to is null ? MapStream.DefaultVertices : 0),
+            Math.Min(manifest.Counts.Vertices, MapStream.MostVertices)
+        );
     }
 
-    private static Stream? Compressor(string? coding, Stream body) => coding switch
-    {
-        "br" => new BrotliStream(body, Brotli, leaveOpen: true),
-        "gzip" => new GZipStream(body, CompressionLevel.Optimal, leaveOpen: true),
-        _ => null,
-    };
+    private static Stream? Compressor(string? coding, Stream body) =>
+        coding switch
+        {
+            "br" => new BrotliStream(body, Brotli, leaveOpen: true),
+            "gzip" => new GZipStream(body, CompressionLevel.Optimal, leaveOpen: true),
+            _ => null,
+        };
 
     private async Task<IDisposable> AdmitAsync(long vertices, CancellationToken cancel)
     {
@@ -80,7 +96,12 @@ internal sealed class StreamHandler(MapFinder finder, VersionReader versions, Se
         }
         catch (OperationCanceledException) when (!cancel.IsCancellationRequested)
         {
-            throw new ProblemException(new Problem(503, "This instance is sending as many streams as its memory holds. Try again soon.") { RetryAfter = LongestWait / 4 });
+            throw new ProblemException(
+                new Problem(503, "This instance is sending as many streams as its memory holds. Try again soon.")
+                {
+                    RetryAfter = LongestWait / 4,
+                }
+            );
         }
     }
 }

@@ -16,12 +16,18 @@ internal sealed class TileHandlers(MapFinder finder, VersionReader versions, Lin
     {
         var tile = new TileId(Coordinate(http, "z"), Coordinate(http, "x"), Coordinate(http, "y"));
         if (!tile.IsOnGrid)
-            throw new ProblemException(404, $"That tile is off the grid. Ask for a zoom z from 0 to {TileId.MaxZoom}, with x and y from 0 to 2^z - 1.");
+            throw new ProblemException(
+                404,
+                $"That tile is off the grid. Ask for a zoom z from 0 to {TileId.MaxZoom}, with x and y from 0 to 2^z - 1."
+            );
 
         double? tolerance = http.Pixels("tolerance");
         return finder.ReadVersionAsync(http, current: false, async (version, isPrivate) =>
         {
-            string caching = isPrivate ? "private, max-age=60" : http.RouteValue("version") is null ? "public, max-age=60" : Responses.Immutable;
+            string caching =
+                isPrivate ? "private, max-age=60"
+                : http.RouteValue("version") is null ? "public, max-age=60"
+                : Responses.Immutable;
             await http.SendAsync(await versions.TileAsync(version, tile, tolerance), MediaType, caching);
         });
     }
@@ -31,12 +37,18 @@ internal sealed class TileHandlers(MapFinder finder, VersionReader versions, Lin
     public Task StyleAsync(HttpContext http) => DescribeAsync(http, MapStyle.Of);
 
     private static int Coordinate(HttpContext http, string name) =>
-        int.TryParse(http.RouteValue(name), NumberStyles.None, CultureInfo.InvariantCulture, out int value) ? value : -1;
+        int.TryParse(http.RouteValue(name), NumberStyles.None, CultureInfo.InvariantCulture, out int value)
+            ? value
+            : -1;
 
     private Task DescribeAsync(HttpContext http, Func<string, Manifest, string, JsonObject> describe) =>
         finder.ReadVersionAsync(http, current: false, async (version, isPrivate) =>
         {
-            JsonObject document = describe(version.Map, await versions.ManifestAsync(version), links.ToTiles(http, version, isPrivate));
+            JsonObject document = describe(
+                version.Map,
+                await versions.ManifestAsync(version),
+                links.ToTiles(http, version, isPrivate)
+            );
             await http.SendAsync(new Content(document.ToBytes()), Responses.Json, Responses.Revalidated(isPrivate));
         });
 }

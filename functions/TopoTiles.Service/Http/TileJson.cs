@@ -14,13 +14,17 @@ internal static class TileJson
         document.Insert(1, "name", id);
         var (_, longitude, latitude, zoom) = manifest.Framing;
         document["center"] = new JsonArray(longitude, latitude, zoom);
-        document["vector_layers"] = new JsonArray([.. manifest.Layers.Select(layer => new JsonObject
-        {
-            ["id"] = layer.Name,
-            ["fields"] = new JsonObject(layer.Fields.Select(field => KeyValuePair.Create(field.Name, (JsonNode?)field.Type))),
-            ["minzoom"] = 0,
-            ["maxzoom"] = manifest.MaxZoom,
-        })]);
+        document["vector_layers"] = new JsonArray([
+            .. manifest.Layers.Select(layer => new JsonObject
+            {
+                ["id"] = layer.Name,
+                ["fields"] = new JsonObject(
+                    layer.Fields.Select(field => KeyValuePair.Create(field.Name, (JsonNode?)field.Type))
+                ),
+                ["minzoom"] = 0,
+                ["maxzoom"] = manifest.MaxZoom,
+            }),
+        ]);
         return document;
     }
 

@@ -11,12 +11,24 @@ namespace TopoTiles.Service.Http;
 
 /// <summary>The routes that need the write key.</summary>
 internal sealed class WriteHandlers(
-    Intake intake, Sweeper sweeper, UploadContainer uploads, MapTable maps, StatusHandlers statuses, Links links, Settings settings, TimeProvider clock)
+    Intake intake,
+    Sweeper sweeper,
+    UploadContainer uploads,
+    MapTable maps,
+    StatusHandlers statuses,
+    Links links,
+    Settings settings,
+    TimeProvider clock
+)
 {
     private const int BodyBytesInMemory = 1 << 20;
     private const int MaxTokenSeconds = 365 * 24 * 3600;
 
-    private static readonly string[] OptionNames = [.. MapOptions.All.Select(option => option.Name), UploadOptions.AccessName];
+    private static readonly string[] OptionNames =
+    [
+        .. MapOptions.All.Select(option => option.Name),
+        UploadOptions.AccessName,
+    ];
     private static readonly string[] CredentialNames = ["code", "clientid", "token"];
 
     public async Task UploadAsync(HttpContext http)
@@ -41,7 +53,14 @@ internal sealed class WriteHandlers(
 
         DateTimeOffset expires = After(3600);
         Uri url = await uploads.GrantWriteAsync(id, expires, http.RequestAborted);
-        await http.SendJsonAsync(new JsonObject { ["url"] = url.AbsoluteUri, ["headers"] = headers, ["expires"] = expires });
+        await http.SendJsonAsync(
+            new JsonObject
+            {
+                ["url"] = url.AbsoluteUri,
+                ["headers"] = headers,
+                ["expires"] = expires,
+            }
+        );
     }
 
     public async Task DeleteAsync(HttpContext http)
@@ -60,41 +79,61 @@ internal sealed class WriteHandlers(
 
     public async Task RevokeTokensAsync(HttpContext http)
     {
-        Existing(await maps.ChangeAsync(KnownId(http), record => record.RevokeTokens(), Patience.Brief, http.RequestAborted));
+        Existing(
+            await maps.ChangeAsync(KnownId(http), record => record.RevokeTokens(), Patience.Brief, http.RequestAborted)
+        );
         http.Response.StatusCode = StatusCodes.Status204NoContent;
     }
 
-    private static MapRecord Existing(MapRecord record) => record.Exists ? record : throw new ProblemException(Problem.NoSuchMap);
+    private static MapRecord Existing(MapRecord record) =>
+        record.Exists ? record : throw new ProblemException(Problem.NoSuchMap);
 
-    private static string KnownId(HttpContext http) => http.RouteValue("id") is { } id && MapId.IsValid(id) ? id : throw new ProblemException(Problem.NoSuchMap);
+    private static string KnownId(HttpContext http) =>
+        http.RouteValue("id") is { } id && MapId.IsValid(id) ? id : throw new ProblemException(Problem.NoSuchMap);
 
     private static string NewId(HttpContext http)
     {
         string id = http.RouteValue("id") ?? "";
         return MapId.IsValid(id)
             ? id
-            : throw new ProblemException(400, $"A map's id has 1 to {MapId.MaxLength} of a-z, 0-9, - and _. Use one such as '{MapId.FromFileName(id)}'.");
+            : throw new ProblemException(
+                400,
+                $"A map's id has 1 to {MapId.MaxLength} of a-z, 0-9, - and _. Use one such as '{MapId.FromFileName(id)}'."
+            );
     }
 
     // An unknown name is refused, since a misspelt `access` would otherwise publish a private map.
     private static Dictionary<string, string> OptionsOf(HttpContext http)
     {
-        var options = http.Request.Query
-            .Where(parameter => !CredentialNames.Contains(parameter.Key, StringComparer.OrdinalIgnoreCase))
-            .ToDictionary(parameter => parameter.Key, parameter => parameter.Value.ToString(), StringComparer.OrdinalIgnoreCase);
+        var options = http
+            .Request.Query.Where(parameter =>
+                !CredentialNames.Contains(parameter.Key, StringComparer.OrdinalIgnoreCase)
+            )
+            .ToDictionary(
+                parameter => parameter.Key,
+                parameter => parameter.Value.ToString(),
+                StringComparer.OrdinalIgnoreCase
+            );
         if (options.Keys.Except(OptionNames, StringComparer.OrdinalIgnoreCase).FirstOrDefault() is { } unknown)
-            throw new ProblemException(400, $"There is no option '{unknown}'. The options are {string.Join(", ", OptionNames)}.");
+            throw new ProblemException(
+                400,
+                $"There is no option '{unknown}'. The options are {string.Join(", ", OptionNames)}."
+            );
 
         UploadOptions.Parse(options);
         return options;
     }
 
-    private DateTimeOffset After(int seconds) => DateTimeOffset.FromUnixTimeSeconds((clock.GetUtcNow().ToUnixTimeMilliseconds() + 999) / 1000 + seconds);
+    private DateTimeOffset After(int seconds) =>
+        DateTimeOffset.FromUnixTimeSeconds((clock.GetUtcNow().ToUnixTimeMilliseconds() + 999) / 1000 + seconds);
 
     /// <summary>Holds the whole body, on disk if it is large, so that a cut request stores nothing and a failed call can be repeated.</summary>
     private async Task<Stream> ReceiveAsync(HttpContext http)
     {
-        var tooLarge = new Problem(413, $"The body is over {settings.MaxUploadBytes / Settings.Megabyte} MB. Use `topotiles upload`, or POST to /maps/{{id}}/uploads for a URL that takes any size.");
+        var tooLarge = new Problem(
+            413,
+            $"The body is over {settings.MaxUploadBytes / Settings.Megabyte} MB. Use `topotiles upload`, or POST to /maps/{{id}}/uploads for a URL that takes any size."
+        );
         if (http.Request.ContentLength > settings.MaxUploadBytes)
             throw new ProblemException(tooLarge);
         if (http.Features.Get<IHttpMaxRequestBodySizeFeature>() is { IsReadOnly: false } limit)

@@ -10,7 +10,14 @@ internal sealed class Heartbeat : IAsyncDisposable
     private readonly CancellationTokenSource work;
     private readonly Task beating;
 
-    public Heartbeat(VersionId version, IngestionProgress progress, MapTable maps, TimeSpan lease, TimeProvider clock, CancellationToken cancel)
+    public Heartbeat(
+        VersionId version,
+        IngestionProgress progress,
+        MapTable maps,
+        TimeSpan lease,
+        TimeProvider clock,
+        CancellationToken cancel
+    )
     {
         work = CancellationTokenSource.CreateLinkedTokenSource(cancel);
         beating = BeatAsync();
@@ -21,13 +28,21 @@ internal sealed class Heartbeat : IAsyncDisposable
             using var timer = new PeriodicTimer(TimeSpan.FromTicks(Math.Min(Tick.Ticks, lease.Ticks / 4)));
             while (await timer.WaitForNextTickAsync(work.Token))
             {
-                (string Stage, double Done, DateTimeOffset Time) next = (progress.Stage, Math.Max(sent.Done, progress.Done), clock.GetUtcNow());
+                (string Stage, double Done, DateTimeOffset Time) next = (
+                    progress.Stage,
+                    Math.Max(sent.Done, progress.Done),
+                    clock.GetUtcNow()
+                );
                 if ((next.Stage, next.Done) == (sent.Stage, sent.Done) && next.Time - sent.Time < lease / 4)
                     continue;
                 try
                 {
                     MapRecord record = await maps.ChangeAsync(
-                        version.Map, record => record.Renew(version.Version, next.Stage, next.Done, next.Time), Patience.Brief, work.Token);
+                        version.Map,
+                        record => record.Renew(version.Version, next.Stage, next.Done, next.Time),
+                        Patience.Brief,
+                        work.Token
+                    );
                     if (record.Building != version.Version)
                         await work.CancelAsync();
                     sent = next;

@@ -20,7 +20,8 @@ internal sealed class IngestionProgress(string map, Meters meters, ILogger log)
 
     public double Done => Math.Round(step.Done(), 2);
 
-    public void Reading(Stream upload) => step = step with { Done = () => ReadingEnds * Math.Min(1, upload.Position / (upload.Length + 1.0)) };
+    public void Reading(Stream upload) =>
+        step = step with { Done = () => ReadingEnds * Math.Min(1, upload.Position / (upload.Length + 1.0)) };
 
     public void Building(BuildStage stage)
     {

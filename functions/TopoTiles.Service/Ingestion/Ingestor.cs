@@ -16,8 +16,15 @@ namespace TopoTiles.Service.Ingestion;
 /// times for a blob, on any instance, and may die at any point. Readers see nothing of it until the one write that publishes.
 /// </summary>
 internal sealed class Ingestor(
-    Intake intake, UploadContainer uploads, MapTable maps, ChunkTable chunks, Settings settings, TimeProvider clock, Meters meters, ILogger<Ingestor> log)
-    : IDisposable
+    Intake intake,
+    UploadContainer uploads,
+    MapTable maps,
+    ChunkTable chunks,
+    Settings settings,
+    TimeProvider clock,
+    Meters meters,
+    ILogger<Ingestor> log
+) : IDisposable
 {
     private const string Interrupted = "interrupted";
 
@@ -38,7 +45,12 @@ internal sealed class Ingestor(
         while (true)
         {
             var (record, upload) = await intake.NoticeAsync(blob, stop);
-            if (upload is null || record.Upload != upload.Id || !record.IsWaiting(clock.GetUtcNow(), settings.Lease) || !running.TryAdd(upload.Id, true))
+            if (
+                upload is null
+                || record.Upload != upload.Id
+                || !record.IsWaiting(clock.GetUtcNow(), settings.Lease)
+                || !running.TryAdd(upload.Id, true)
+            )
                 return;
             try
             {
@@ -75,7 +87,11 @@ internal sealed class Ingestor(
 
         var version = VersionId.New(upload.Map);
         MapRecord claimed = await maps.ChangeAsync(
-            version.Map, record => record.Claim(upload.Id, version.Version, clock.GetUtcNow(), settings.Lease), Patience.Long, stop);
+            version.Map,
+            record => record.Claim(upload.Id, version.Version, clock.GetUtcNow(), settings.Lease),
+            Patience.Long,
+            stop
+        );
         if (claimed.Building != version.Version)
         {
             if (claimed is { State: MapState.Failed, Attempts: >= MapRecord.MaxAttempts })
@@ -110,10 +126,18 @@ internal sealed class Ingestor(
         {
             // The engine blocks for as long as it works, so it gets a thread that requests do not need.
             TileSet set = await Task.Factory.StartNew(
-                () => Build(upload, progress, heartbeat.Token), heartbeat.Token, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+                () => Build(upload, progress, heartbeat.Token),
+                heartbeat.Token,
+                TaskCreationOptions.LongRunning,
+                TaskScheduler.Default
+            );
             await chunks.WriteAsync(version, set, progress.Storing(), heartbeat.Token);
             MapRecord published = await maps.ChangeAsync(
-                version.Map, record => record.Publish(version.Version, upload.Access, clock.GetUtcNow(), settings.Retention), Patience.Long, stop);
+                version.Map,
+                record => record.Publish(version.Version, upload.Access, clock.GetUtcNow(), settings.Retention),
+                Patience.Long,
+                stop
+            );
             progress.EndStage();
             if (published.Version != version.Version)
                 return Superseded();
@@ -122,11 +146,17 @@ internal sealed class Ingestor(
             log.IngestionDone(version.Map, version.Version, seconds);
             return "ready";
         }
-        catch (Exception error) when (stop.IsCancellationRequested || error is StorageUnavailableException or UploadChangedException)
+        catch (Exception error)
+            when (stop.IsCancellationRequested || error is StorageUnavailableException or UploadChangedException)
         {
             meters.IngestionEnded(Interrupted);
             bool counts = error is StorageUnavailableException && clock.GetUtcNow() - upload.Id.Time > LongestOutage;
-            await maps.ChangeAsync(version.Map, record => record.Release(version.Version, counts, clock.GetUtcNow()), Patience.Brief, CancellationToken.None);
+            await maps.ChangeAsync(
+                version.Map,
+                record => record.Release(version.Version, counts, clock.GetUtcNow()),
+                Patience.Brief,
+                CancellationToken.None
+            );
             throw;
         }
         catch (Exception) when (heartbeat.Token.IsCancellationRequested && !limit.IsCancellationRequested)
@@ -136,7 +166,12 @@ internal sealed class Ingestor(
         catch (OutOfMemoryException) when (!isAlone)
         {
             log.WorkPutOff($"ingesting {version.Map}", "It ran out of memory, and will be tried alone.");
-            await maps.ChangeAsync(version.Map, record => record.Release(version.Version, counts: true, clock.GetUtcNow()), Patience.Long, stop);
+            await maps.ChangeAsync(
+                version.Map,
+                record => record.Release(version.Version, counts: true, clock.GetUtcNow()),
+                Patience.Long,
+                stop
+            );
             return Interrupted;
         }
         catch (Exception error)
@@ -145,7 +180,12 @@ internal sealed class Ingestor(
                 ? $"Ingestion took more than {TimeLimit.TotalMinutes} minutes. Use a larger instance, or split the map."
                 : Explain(error, version.Map);
             log.UploadRefused(version.Map, reason);
-            await maps.ChangeAsync(version.Map, record => record.Fail(version.Version, reason, clock.GetUtcNow()), Patience.Long, stop);
+            await maps.ChangeAsync(
+                version.Map,
+                record => record.Fail(version.Version, reason, clock.GetUtcNow()),
+                Patience.Long,
+                stop
+            );
             return "failed";
         }
 

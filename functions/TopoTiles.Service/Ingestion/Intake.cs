@@ -10,7 +10,12 @@ internal sealed class Intake(UploadContainer uploads, MapTable maps, Settings se
     public event Action<string>? Stored;
 
     /// <summary>Stores a map's upload, and queues it.</summary>
-    public async Task<MapRecord> StoreAsync(string id, Stream content, IReadOnlyDictionary<string, string> options, CancellationToken cancel)
+    public async Task<MapRecord> StoreAsync(
+        string id,
+        Stream content,
+        IReadOnlyDictionary<string, string> options,
+        CancellationToken cancel
+    )
     {
         Upload stored = await uploads.WriteAsync(id, content, options, cancel);
 
@@ -21,9 +26,15 @@ internal sealed class Intake(UploadContainer uploads, MapTable maps, Settings se
     }
 
     /// <summary>Brings a map's record up to date with a blob, and returns both. The upload is null if the blob is gone.</summary>
-    public Task<(MapRecord Record, Upload? Upload)> NoticeAsync(string blob, CancellationToken cancel) => NoticeAsync(blob, null, Patience.Long, cancel);
+    public Task<(MapRecord Record, Upload? Upload)> NoticeAsync(string blob, CancellationToken cancel) =>
+        NoticeAsync(blob, null, Patience.Long, cancel);
 
-    private async Task<(MapRecord, Upload?)> NoticeAsync(string blob, Upload? stored, Patience patience, CancellationToken cancel)
+    private async Task<(MapRecord, Upload?)> NoticeAsync(
+        string blob,
+        Upload? stored,
+        Patience patience,
+        CancellationToken cancel
+    )
     {
         Upload? upload = null;
         MapRecord changed = await maps.ChangeAsync(MapId.FromFileName(blob), NoticeBlobAsync, patience, cancel);
@@ -38,7 +49,11 @@ internal sealed class Intake(UploadContainer uploads, MapTable maps, Settings se
             if (upload is not null)
                 return record.Notice(upload, settings.PrivateByDefault, now).Restrict(stored ?? upload);
             return record.Upload?.Blob == blob
-                ? record.Abandon("The upload was deleted before it had been read. Upload it again.", now, settings.Lease)
+                ? record.Abandon(
+                    "The upload was deleted before it had been read. Upload it again.",
+                    now,
+                    settings.Lease
+                )
                 : record;
         }
     }

@@ -14,27 +14,36 @@ internal sealed class Recovery(
     Ingestor ingestor,
     Settings settings,
     TimeProvider clock,
-    ILogger<Recovery> log)
+    ILogger<Recovery> log
+)
 {
     public const string PoisonQueue = "webjobs-blobtrigger-poison";
 
     /// <summary>Ingests all that <see cref="FindAsync"/> finds.</summary>
-    public async Task RecoverAsync(CancellationToken stop) => await Parallel.ForEachAsync(await FindAsync(stop), stop, IngestAsync);
+    public async Task RecoverAsync(CancellationToken stop) =>
+        await Parallel.ForEachAsync(await FindAsync(stop), stop, IngestAsync);
 
     /// <summary>The blobs that need ingesting, but for those so new that their trigger may yet fire.</summary>
     public async Task<IReadOnlyCollection<string>> FindAsync(CancellationToken stop)
     {
-        DateTimeOffset now = clock.GetUtcNow(), settled = now - settings.Lease / 3;
+        DateTimeOffset now = clock.GetUtcNow(),
+            settled = now - settings.Lease / 3;
         var records = await maps.ListAllAsync(stop).ToDictionaryAsync(cancellationToken: stop);
-        var blobs = records.Values
-            .Where(record => record is not null && record.IsWaiting(now, settings.Lease) && record.Changed < settled)
+        var blobs = records
+            .Values.Where(record =>
+                record is not null && record.IsWaiting(now, settings.Lease) && record.Changed < settled
+            )
             .Select(record => record!.Upload!.Blob)
             .ToHashSet();
 
         await foreach (Upload upload in uploads.ListAsync(Patience.Long, stop))
         {
             MapRecord? record = records.GetValueOrDefault(upload.Map, MapRecord.Absent(upload.Map, now));
-            if (record is not null && upload.Id.Time < settled && !ReferenceEquals(record, record.Notice(upload, settings.PrivateByDefault, now)))
+            if (
+                record is not null
+                && upload.Id.Time < settled
+                && !ReferenceEquals(record, record.Notice(upload, settings.PrivateByDefault, now))
+            )
                 blobs.Add(upload.Id.Blob);
         }
         return blobs;
@@ -88,7 +97,10 @@ internal sealed class Recovery(
     /// <summary>Fails the upload that a message from the trigger's poison queue names, unless it has got on without the trigger.</summary>
     public async Task PoisonedAsync(string message, CancellationToken stop)
     {
-        if (JsonSerializer.Deserialize<PoisonMessage>(message) is not { ContainerName: StorageAccount.UploadsName, BlobName: { } blob } poisoned)
+        if (
+            JsonSerializer.Deserialize<PoisonMessage>(message)
+            is not { ContainerName: StorageAccount.UploadsName, BlobName: { } blob } poisoned
+        )
             return;
 
         string id = MapId.FromFileName(blob);
@@ -110,7 +122,11 @@ internal sealed class Recovery(
             if (await uploads.FindAsync(blob, Patience.Brief, stop) is { } upload)
                 record = record.Notice(upload, settings.PrivateByDefault, now);
             return record.Upload?.Blob == blob && record.Upload.ETag == poisoned.ETag?.Trim('"')
-                ? record.Abandon("Its ingestion failed every time that it was tried. See the logs, and upload it again.", now, settings.Lease)
+                ? record.Abandon(
+                    "Its ingestion failed every time that it was tried. See the logs, and upload it again.",
+                    now,
+                    settings.Lease
+                )
                 : record;
         }
     }

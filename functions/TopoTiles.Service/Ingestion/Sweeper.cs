@@ -6,7 +6,13 @@ using TopoTiles.Service.Telemetry;
 namespace TopoTiles.Service.Ingestion;
 
 /// <summary>Removes maps, and the chunks that no record needs: expired versions, and whatever a dead or outrun ingestion left.</summary>
-internal sealed class Sweeper(UploadContainer uploads, MapTable maps, ChunkTable chunks, TimeProvider clock, ILogger<Sweeper> log)
+internal sealed class Sweeper(
+    UploadContainer uploads,
+    MapTable maps,
+    ChunkTable chunks,
+    TimeProvider clock,
+    ILogger<Sweeper> log
+)
 {
     /// <summary>Far longer than any writer waits between reading a record and writing it.</summary>
     private static readonly TimeSpan DeletionRemembered = TimeSpan.FromDays(1);
@@ -22,7 +28,9 @@ internal sealed class Sweeper(UploadContainer uploads, MapTable maps, ChunkTable
     {
         // The blobs go first, or a late event would bring the map back. Any name may belong to this id, so all are listed.
         bool found = false;
-        await foreach (Upload upload in uploads.ListAsync(Patience.Brief, CancellationToken.None).Where(upload => upload.Map == id))
+        await foreach (
+            Upload upload in uploads.ListAsync(Patience.Brief, CancellationToken.None).Where(upload => upload.Map == id)
+        )
         {
             await uploads.DeleteAsync(upload.Id.Blob, CancellationToken.None);
             found = true;
@@ -44,7 +52,11 @@ internal sealed class Sweeper(UploadContainer uploads, MapTable maps, ChunkTable
     // that the record does not name can never be published, and removing it needs no lock and no grace period.
     private async Task RemoveUnneededAsync(string? map, Patience patience, CancellationToken stop)
     {
-        await foreach (VersionId version in chunks.ListVersionsAsync(map, patience, stop).Where(version => MapId.IsValid(version.Map)))
+        await foreach (
+            VersionId version in chunks
+                .ListVersionsAsync(map, patience, stop)
+                .Where(version => MapId.IsValid(version.Map))
+        )
         {
             try
             {

@@ -71,7 +71,8 @@ internal sealed class MapFinder
         }
     }
 
-    private static long SizeOf(MapRecord record) => 1024 + 128 * (record.Retired.Count + record.Rivals.Count) + 2 * (record.Error?.Length ?? 0);
+    private static long SizeOf(MapRecord record) =>
+        1024 + 128 * (record.Retired.Count + record.Rivals.Count) + 2 * (record.Error?.Length ?? 0);
 
     private async Task<RecordCopy> CopyAsync(string id)
     {

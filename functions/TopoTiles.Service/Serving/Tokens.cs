@@ -16,7 +16,10 @@ internal static class Tokens
         token?.IndexOf('.') is int dot and > 0
         && long.TryParse(token.AsSpan(0, dot), NumberStyles.None, CultureInfo.InvariantCulture, out long expires)
         && now.ToUnixTimeSeconds() < expires
-        && CryptographicOperations.FixedTimeEquals(MemoryMarshal.AsBytes(token.AsSpan()), MemoryMarshal.AsBytes(Sign(map, expires).AsSpan()));
+        && CryptographicOperations.FixedTimeEquals(
+            MemoryMarshal.AsBytes(token.AsSpan()),
+            MemoryMarshal.AsBytes(Sign(map, expires).AsSpan())
+        );
 
     private static string Sign(MapRecord map, long expires) =>
         $"{expires}.{Base64Url.EncodeToString(HMACSHA256.HashData(map.Secret, Encoding.UTF8.GetBytes($"{map.Id} {expires}")))}";

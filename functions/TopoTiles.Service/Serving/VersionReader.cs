@@ -14,9 +14,24 @@ internal sealed class VersionReader(ChunkTable table, Settings settings, Meters 
     private const int ManifestGrowth = 32;
 
     // Shares of the budget. The last twentieth is for the records in MapFinder.
-    private readonly Cache<VersionId, (Manifest Manifest, long Size)> manifests = new("manifests", settings.CacheBytes / 20 * 2, item => item.Size, meters);
-    private readonly Cache<(VersionId, ChunkKey), Chunk> chunks = new("chunks", settings.CacheBytes / 20 * 10, chunk => chunk.SizeInMemory, meters);
-    private readonly Cache<(VersionId, TileId, byte), Content> tiles = new("tiles", settings.CacheBytes / 20 * 7, tile => tile.Size, meters);
+    private readonly Cache<VersionId, (Manifest Manifest, long Size)> manifests = new(
+        "manifests",
+        settings.CacheBytes / 20 * 2,
+        item => item.Size,
+        meters
+    );
+    private readonly Cache<(VersionId, ChunkKey), Chunk> chunks = new(
+        "chunks",
+        settings.CacheBytes / 20 * 10,
+        chunk => chunk.SizeInMemory,
+        meters
+    );
+    private readonly Cache<(VersionId, TileId, byte), Content> tiles = new(
+        "tiles",
+        settings.CacheBytes / 20 * 7,
+        tile => tile.Size,
+        meters
+    );
 
     public async ValueTask<Manifest> ManifestAsync(VersionId version)
     {

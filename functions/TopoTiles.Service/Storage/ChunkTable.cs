@@ -35,18 +35,34 @@ internal sealed class ChunkTable(StorageAccount account)
     /// <summary>Writes a whole version, and reports the share that is written.</summary>
     public async Task WriteAsync(VersionId version, TileSet set, Action<double> written, CancellationToken cancel)
     {
-        List<(string Name, byte[] Bytes)> items = [.. set.Chunks.Select(chunk => (chunk.Key.ToString(), chunk.Value)), (ManifestName, set.Manifest.Encode())];
-        long total = items.Sum(item => (long)item.Bytes.Length), done = 0;
-        var parts = items.SelectMany(item => Enumerable.Range(0, PartsOf(item.Bytes.Length)), (item, part) => (item.Name, item.Bytes, Index: part));
+        List<(string Name, byte[] Bytes)> items =
+        [
+            .. set.Chunks.Select(chunk => (chunk.Key.ToString(), chunk.Value)),
+            (ManifestName, set.Manifest.Encode()),
+        ];
+        long total = items.Sum(item => (long)item.Bytes.Length),
+            done = 0;
+        var parts = items.SelectMany(
+            item => Enumerable.Range(0, PartsOf(item.Bytes.Length)),
+            (item, part) => (item.Name, item.Bytes, Index: part)
+        );
 
         await Parallel.ForEachAsync(parts, AtOnce(cancel), async (part, stop) =>
         {
-            int start = part.Index * PartSize, end = Math.Min(start + PartSize, part.Bytes.Length);
-            var entity = new TableEntity(PartitionOf(version, part.Name), RowOf(part.Index)) { ["Length"] = part.Bytes.Length };
+            int start = part.Index * PartSize,
+                end = Math.Min(start + PartSize, part.Bytes.Length);
+            var entity = new TableEntity(PartitionOf(version, part.Name), RowOf(part.Index))
+            {
+                ["Length"] = part.Bytes.Length,
+            };
             for (int at = start; at < end; at += PropertySize)
                 entity[PropertyOf(at - start)] = part.Bytes[at..Math.Min(at + PropertySize, end)];
 
-            await account.TableCalls.RunAsync(attempt => account.Chunks.UpsertEntityAsync(entity, TableUpdateMode.Replace, attempt), Patience.Long, stop);
+            await account.TableCalls.RunAsync(
+                attempt => account.Chunks.UpsertEntityAsync(entity, TableUpdateMode.Replace, attempt),
+                Patience.Long,
+                stop
+            );
             written((double)Interlocked.Add(ref done, end - start) / total);
         });
     }
@@ -55,36 +71,59 @@ internal sealed class ChunkTable(StorageAccount account)
     public async Task<byte[]> ReadAsync(VersionId version, string name)
     {
         TableEntity first = await FetchAsync(0, CancellationToken.None);
-        byte[] bytes = first["Length"] is int length and >= 0 and < 1 << 30 ? new byte[length] : throw Damaged("has no length");
+        byte[] bytes = first["Length"] is int length and >= 0 and < 1 << 30
+            ? new byte[length]
+            : throw Damaged("has no length");
         Copy(first, 0);
-        await Parallel.ForAsync(1, PartsOf(length), AtOnce(CancellationToken.None), async (part, stop) => Copy(await FetchAsync(part, stop), part));
+        await Parallel.ForAsync(1, PartsOf(length), AtOnce(CancellationToken.None), async (part, stop) =>
+            Copy(await FetchAsync(part, stop), part)
+        );
         return bytes;
 
         async Task<TableEntity> FetchAsync(int part, CancellationToken cancel)
         {
             var found = await account.TableCalls.RunAsync(
-                attempt => account.Chunks.GetEntityIfExistsAsync<TableEntity>(PartitionOf(version, name), RowOf(part), null, attempt), Patience.Brief, cancel);
+                attempt =>
+                    account.Chunks.GetEntityIfExistsAsync<TableEntity>(
+                        PartitionOf(version, name),
+                        RowOf(part),
+                        null,
+                        attempt
+                    ),
+                Patience.Brief,
+                cancel
+            );
             return found.HasValue ? found.Value! : throw Damaged("is missing");
         }
 
         void Copy(TableEntity entity, int part)
         {
-            int start = part * PartSize, end = Math.Min(start + PartSize, length);
+            int start = part * PartSize,
+                end = Math.Min(start + PartSize, length);
             for (int at = start; at < end; at += PropertySize)
             {
-                if (entity[PropertyOf(at - start)] is not byte[] piece || piece.Length != Math.Min(PropertySize, end - at))
+                if (
+                    entity[PropertyOf(at - start)] is not byte[] piece
+                    || piece.Length != Math.Min(PropertySize, end - at)
+                )
                     throw Damaged("has the wrong length");
                 piece.CopyTo(bytes, at);
             }
         }
 
-        InvalidDataException Damaged(string how) => new($"The stored map is damaged: the chunk '{name}' {how}. Upload the map again.");
+        InvalidDataException Damaged(string how) =>
+            new($"The stored map is damaged: the chunk '{name}' {how}. Upload the map again.");
     }
 
     /// <summary>The versions that have any entity, of one map or of all. Each costs one query, which skips the rest of its keys.</summary>
-    public async IAsyncEnumerable<VersionId> ListVersionsAsync(string? map, Patience patience, [EnumeratorCancellation] CancellationToken cancel)
+    public async IAsyncEnumerable<VersionId> ListVersionsAsync(
+        string? map,
+        Patience patience,
+        [EnumeratorCancellation] CancellationToken cancel
+    )
     {
-        string after = map is null ? "" : map + Separator, before = map is null ? "~" : map + AfterSeparator;
+        string after = map is null ? "" : map + Separator,
+            before = map is null ? "~" : map + AfterSeparator;
         while (await KeysBetween(after, before, 1, patience, cancel).FirstOrDefaultAsync(cancel) is { } entity)
         {
             after = entity.PartitionKey;
@@ -101,10 +140,16 @@ internal sealed class ChunkTable(StorageAccount account)
         string prefix = $"{version.Map}{Separator}{version.Version}";
         var keys = KeysBetween(prefix + Separator, prefix + AfterSeparator, 1000, patience, cancel);
         await Parallel.ForEachAsync(keys, AtOnce(cancel), async (key, stop) =>
-            await account.TableCalls.RunAsync(attempt => account.Chunks.DeleteEntityAsync(key.PartitionKey, key.RowKey, default, attempt), patience, stop));
+            await account.TableCalls.RunAsync(
+                attempt => account.Chunks.DeleteEntityAsync(key.PartitionKey, key.RowKey, default, attempt),
+                patience,
+                stop
+            )
+        );
     }
 
-    private static string PartitionOf(VersionId version, string name) => $"{version.Map}{Separator}{version.Version}{Separator}{name}";
+    private static string PartitionOf(VersionId version, string name) =>
+        $"{version.Map}{Separator}{version.Version}{Separator}{name}";
 
     private static string RowOf(int part) => $"{part:D4}";
 
@@ -112,11 +157,24 @@ internal sealed class ChunkTable(StorageAccount account)
 
     private static int PartsOf(int length) => Math.Max(1, (length + PartSize - 1) / PartSize);
 
-    private static ParallelOptions AtOnce(CancellationToken cancel) => new() { MaxDegreeOfParallelism = CallsAtOnce, CancellationToken = cancel };
+    private static ParallelOptions AtOnce(CancellationToken cancel) =>
+        new() { MaxDegreeOfParallelism = CallsAtOnce, CancellationToken = cancel };
 
-    private IAsyncEnumerable<TableEntity> KeysBetween(string after, string before, int pageSize, Patience patience, CancellationToken cancel)
+    private IAsyncEnumerable<TableEntity> KeysBetween(
+        string after,
+        string before,
+        int pageSize,
+        Patience patience,
+        CancellationToken cancel
+    )
     {
         string filter = TableClient.CreateQueryFilter($"PartitionKey gt {after} and PartitionKey lt {before}");
-        return Pages.ReadAsync(attempt => account.Chunks.QueryAsync<TableEntity>(filter, pageSize, KeysOnly, attempt), pageSize, account.TableCalls, patience, cancel);
+        return Pages.ReadAsync(
+            attempt => account.Chunks.QueryAsync<TableEntity>(filter, pageSize, KeysOnly, attempt),
+            pageSize,
+            account.TableCalls,
+            patience,
+            cancel
+        );
     }
 }

@@ -11,21 +11,25 @@ internal static class MapEntity
 
     private const int Format = 1;
 
-    public static TableEntity From(MapRecord record) => new(record.Id, RowKey)
-    {
-        ["Format"] = Format,
-        ["Listed"] = record is { Exists: true, IsPrivate: false },
-        ["Record"] = JsonSerializer.Serialize(record, RecordJson.Default.MapRecord),
-    };
+    public static TableEntity From(MapRecord record) =>
+        new(record.Id, RowKey)
+        {
+            ["Format"] = Format,
+            ["Listed"] = record is { Exists: true, IsPrivate: false },
+            ["Record"] = JsonSerializer.Serialize(record, RecordJson.Default.MapRecord),
+        };
 
     /// <exception cref="InvalidDataException">The entity is damaged, or has a newer format.</exception>
     public static MapRecord Read(TableEntity entity)
     {
         if (entity["Format"] is int format and > Format)
-            throw new InvalidDataException($"The map's record has a newer format ({format}) than this build reads ({Format}). Upgrade TopoTiles.");
+            throw new InvalidDataException(
+                $"The map's record has a newer format ({format}) than this build reads ({Format}). Upgrade TopoTiles."
+            );
         try
         {
-            return JsonSerializer.Deserialize(entity["Record"] as string ?? "", RecordJson.Default.MapRecord) ?? throw new JsonException();
+            return JsonSerializer.Deserialize(entity["Record"] as string ?? "", RecordJson.Default.MapRecord)
+                ?? throw new JsonException();
         }
         catch (JsonException cause)
         {
@@ -48,6 +52,10 @@ internal static class MapEntity
     public static bool HasNewerFormat(TableEntity entity) => entity["Format"] is int and > Format;
 }
 
-[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, UseStringEnumConverter = true, RespectNullableAnnotations = true)]
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
+    UseStringEnumConverter = true,
+    RespectNullableAnnotations = true
+)]
 [JsonSerializable(typeof(MapRecord))]
 internal sealed partial class RecordJson : JsonSerializerContext;

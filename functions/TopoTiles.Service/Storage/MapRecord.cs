@@ -3,7 +3,14 @@ using System.Text.Json.Serialization;
 
 namespace TopoTiles.Service.Storage;
 
-internal enum MapState { Queued, Processing, Ready, Failed, Deleted }
+internal enum MapState
+{
+    Queued,
+    Processing,
+    Ready,
+    Failed,
+    Deleted,
+}
 
 /// <summary>A version that was replaced, and stays readable for clients that hold its URLs.</summary>
 internal sealed record RetiredVersion(string Version, DateTimeOffset Until, bool WasPrivate);
@@ -64,14 +71,24 @@ internal sealed record MapRecord
     public bool Exists => State != MapState.Deleted;
 
     /// <summary>The record of a map that does not exist, or no longer does.</summary>
-    public static MapRecord Absent(string id, DateTimeOffset now) => new() { Id = id, State = MapState.Deleted, Changed = now, Secret = [] };
+    public static MapRecord Absent(string id, DateTimeOffset now) =>
+        new()
+        {
+            Id = id,
+            State = MapState.Deleted,
+            Changed = now,
+            Secret = [],
+        };
 
     /// <summary>Whether the newest upload is waiting for someone to ingest it.</summary>
-    public bool IsWaiting(DateTimeOffset now, TimeSpan lease) => State == MapState.Queued || (State == MapState.Processing && now - Changed > lease);
+    public bool IsWaiting(DateTimeOffset now, TimeSpan lease) =>
+        State == MapState.Queued || (State == MapState.Processing && now - Changed > lease);
 
-    public RetiredVersion? FindRetired(string version, DateTimeOffset now) => Retired.FirstOrDefault(old => old.Version == version && now < old.Until);
+    public RetiredVersion? FindRetired(string version, DateTimeOffset now) =>
+        Retired.FirstOrDefault(old => old.Version == version && now < old.Until);
 
-    public bool Needs(string version, DateTimeOffset now) => version == Version || version == Building || FindRetired(version, now) is not null;
+    public bool Needs(string version, DateTimeOffset now) =>
+        version == Version || version == Building || FindRetired(version, now) is not null;
 
     /// <summary>Takes <paramref name="upload"/> as the newest, if it is. It must have been read after this record was.</summary>
     public MapRecord Notice(Upload upload, bool privateByDefault, DateTimeOffset now)
@@ -93,15 +110,28 @@ internal sealed record MapRecord
 
     /// <summary>An upload that was replaced before it was seen still makes the map private, unless a later one said otherwise.</summary>
     public MapRecord Restrict(Upload upload) =>
-        upload.Access == Access.Private && upload.Id.Time > AccessNamed ? this with { IsPrivate = true, AccessNamed = upload.Id.Time } : this;
+        upload.Access == Access.Private && upload.Id.Time > AccessNamed
+            ? this with
+            {
+                IsPrivate = true,
+                AccessNamed = upload.Id.Time,
+            }
+            : this;
 
     public MapRecord Claim(UploadId upload, string version, DateTimeOffset now, TimeSpan lease)
     {
         if (Upload != upload || Building == version || !IsWaiting(now, lease))
             return this;
         return Attempts < MaxAttempts
-            ? Ended(MapState.Processing, now) with { Building = version, Attempts = Attempts + 1 }
-            : Failed($"Its ingestion stopped {Attempts} times without finishing. Storage may be failing, or the instance may have too little memory for this map. See the logs, and upload it again.", now);
+            ? Ended(MapState.Processing, now) with
+            {
+                Building = version,
+                Attempts = Attempts + 1,
+            }
+            : Failed(
+                $"Its ingestion stopped {Attempts} times without finishing. Storage may be failing, or the instance may have too little memory for this map. See the logs, and upload it again.",
+                now
+            );
     }
 
     public MapRecord Renew(string version, string stage, double progress, DateTimeOffset now) =>
@@ -111,10 +141,12 @@ internal sealed record MapRecord
     public MapRecord Release(string version, bool counts, DateTimeOffset now) =>
         Building == version ? Ended(MapState.Queued, now) with { Attempts = counts ? Attempts : Attempts - 1 } : this;
 
-    public MapRecord Fail(string version, string error, DateTimeOffset now) => Building == version ? Failed(error, now) : this;
+    public MapRecord Fail(string version, string error, DateTimeOffset now) =>
+        Building == version ? Failed(error, now) : this;
 
     /// <summary>Fails an upload that nobody is working on.</summary>
-    public MapRecord Abandon(string error, DateTimeOffset now, TimeSpan lease) => IsWaiting(now, lease) ? Failed(error, now) : this;
+    public MapRecord Abandon(string error, DateTimeOffset now, TimeSpan lease) =>
+        IsWaiting(now, lease) ? Failed(error, now) : this;
 
     /// <summary>Switches to a version that is written whole. Only now may a private map open, so that its old data never does.</summary>
     public MapRecord Publish(string version, Access access, DateTimeOffset now, TimeSpan retention)
@@ -146,8 +178,19 @@ internal sealed record MapRecord
     }
 
     private MapRecord Failed(string error, DateTimeOffset now) =>
-        Ended(MapState.Failed, now) with { Error = error.Length <= MaxErrorLength ? error : error[..MaxErrorLength] + "…" };
+        Ended(MapState.Failed, now) with
+        {
+            Error = error.Length <= MaxErrorLength ? error : error[..MaxErrorLength] + "…",
+        };
 
     private MapRecord Ended(MapState next, DateTimeOffset now) =>
-        this with { State = next, Changed = now, Building = null, Stage = null, Progress = 0, Error = null };
+        this with
+        {
+            State = next,
+            Changed = now,
+            Building = null,
+            Stage = null,
+            Progress = 0,
+            Error = null,
+        };
 }

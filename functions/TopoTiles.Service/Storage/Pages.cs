@@ -7,7 +7,12 @@ internal static class Pages
 {
     /// <summary>Reads a listing with each page as one call through the pipeline. An empty page need not be the last.</summary>
     public static async IAsyncEnumerable<T> ReadAsync<T>(
-        Func<CancellationToken, AsyncPageable<T>> list, int size, StorageCalls calls, Patience patience, [EnumeratorCancellation] CancellationToken cancel)
+        Func<CancellationToken, AsyncPageable<T>> list,
+        int size,
+        StorageCalls calls,
+        Patience patience,
+        [EnumeratorCancellation] CancellationToken cancel
+    )
         where T : notnull
     {
         string? next = null;
@@ -17,8 +22,7 @@ internal static class Pages
             foreach (T item in page?.Values ?? [])
                 yield return item;
             next = page?.ContinuationToken;
-        }
-        while (!string.IsNullOrEmpty(next));
+        } while (!string.IsNullOrEmpty(next));
 
         async Task<Page<T>?> ReadPageAsync(CancellationToken attempt)
         {

@@ -17,7 +17,9 @@ internal sealed class PatientCredential(TokenCredential source) : TokenCredentia
         source.GetToken(requestContext, cancellationToken);
 
     public override async ValueTask<AccessToken> GetTokenAsync(
-        TokenRequestContext requestContext, CancellationToken cancellationToken)
+        TokenRequestContext requestContext,
+        CancellationToken cancellationToken
+    )
     {
         string key = string.Join(' ', [requestContext.TenantId, requestContext.Claims, .. requestContext.Scopes]);
         Task<AccessToken>? fetch;

@@ -48,11 +48,13 @@ internal sealed class StorageAccount
         await Task.WhenAll(
             BlobCalls.RunAsync(attempt => Uploads.CreateIfNotExistsAsync(cancellationToken: attempt), patience, cancel),
             TableCalls.RunAsync(Maps.CreateIfNotExistsAsync, patience, cancel),
-            TableCalls.RunAsync(Chunks.CreateIfNotExistsAsync, patience, cancel));
+            TableCalls.RunAsync(Chunks.CreateIfNotExistsAsync, patience, cancel)
+        );
         prepared = true;
     }
 
-    private static T WithoutRetries<T>(T options) where T : ClientOptions
+    private static T WithoutRetries<T>(T options)
+        where T : ClientOptions
     {
         options.Retry.MaxRetries = 0;
         options.Retry.NetworkTimeout = Timeout.InfiniteTimeSpan;

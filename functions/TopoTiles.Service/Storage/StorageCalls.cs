@@ -15,10 +15,12 @@ namespace TopoTiles.Service.Storage;
 internal sealed record Patience(TimeSpan FirstTry, TimeSpan Total, int Retries, bool WaitsOutBreak)
 {
     /// <summary>For a client that is waiting for an answer.</summary>
-    public static Patience Brief { get; } = new(TimeSpan.FromSeconds(2), TimeSpan.FromSeconds(8), Retries: 7, WaitsOutBreak: false);
+    public static Patience Brief { get; } =
+        new(TimeSpan.FromSeconds(2), TimeSpan.FromSeconds(8), Retries: 7, WaitsOutBreak: false);
 
     /// <summary>For ingestion and clean-up, where giving up wastes work.</summary>
-    public static Patience Long { get; } = new(TimeSpan.FromSeconds(10), TimeSpan.FromSeconds(120), Retries: 60, WaitsOutBreak: true);
+    public static Patience Long { get; } =
+        new(TimeSpan.FromSeconds(10), TimeSpan.FromSeconds(120), Retries: 60, WaitsOutBreak: true);
 
     /// <summary>Adds the time to move so many bytes on a slow link.</summary>
     public Patience ToMove(long bytes)
@@ -48,47 +50,58 @@ internal sealed class StorageCalls
         this.service = service;
         pipeline = new ResiliencePipelineBuilder { TimeProvider = clock }
             .AddTimeout(new TimeoutStrategyOptions { TimeoutGenerator = call => new(PatienceOf(call.Context).Total) })
-            .AddRetry(new RetryStrategyOptions
-            {
-                ShouldHandle = call => new(ShouldRetry(call.Outcome.Exception, call.AttemptNumber, PatienceOf(call.Context))),
-                MaxRetryAttempts = int.MaxValue,
-                BackoffType = DelayBackoffType.Exponential,
-                UseJitter = true,
-                Delay = TimeSpan.FromMilliseconds(20),
-                MaxDelay = Break,
-                OnRetry = call =>
+            .AddRetry(
+                new RetryStrategyOptions
                 {
-                    call.Context.Properties.Set(RetriedKey, true);
-                    meters.Retried(service);
-                    return default;
-                },
-            })
-            .AddCircuitBreaker(new CircuitBreakerStrategyOptions
-            {
-                // Only an outage opens it. Retries deal with a service that drops some of its calls.
-                ShouldHandle = call => new(IsFault(call.Outcome.Exception)),
-                FailureRatio = 0.9,
-                MinimumThroughput = 8,
-                SamplingDuration = TimeSpan.FromSeconds(8),
-                BreakDuration = Break,
-                OnOpened = _ =>
+                    ShouldHandle = call =>
+                        new(ShouldRetry(call.Outcome.Exception, call.AttemptNumber, PatienceOf(call.Context))),
+                    MaxRetryAttempts = int.MaxValue,
+                    BackoffType = DelayBackoffType.Exponential,
+                    UseJitter = true,
+                    Delay = TimeSpan.FromMilliseconds(20),
+                    MaxDelay = Break,
+                    OnRetry = call =>
+                    {
+                        call.Context.Properties.Set(RetriedKey, true);
+                        meters.Retried(service);
+                        return default;
+                    },
+                }
+            )
+            .AddCircuitBreaker(
+                new CircuitBreakerStrategyOptions
                 {
-                    // It opens again after each failed probe.
-                    if (!Interlocked.Exchange(ref isDown, true))
-                        log.StorageDown(service);
-                    return default;
-                },
-                OnClosed = _ =>
+                    // Only an outage opens it. Retries deal with a service that drops some of its calls.
+                    ShouldHandle = call => new(IsFault(call.Outcome.Exception)),
+                    FailureRatio = 0.9,
+                    MinimumThroughput = 8,
+                    SamplingDuration = TimeSpan.FromSeconds(8),
+                    BreakDuration = Break,
+                    OnOpened = _ =>
+                    {
+                        // It opens again after each failed probe.
+                        if (!Interlocked.Exchange(ref isDown, true))
+                            log.StorageDown(service);
+                        return default;
+                    },
+                    OnClosed = _ =>
+                    {
+                        isDown = false;
+                        log.StorageUp(service);
+                        return default;
+                    },
+                }
+            )
+            .AddTimeout(
+                new TimeoutStrategyOptions
                 {
-                    isDown = false;
-                    log.StorageUp(service);
-                    return default;
-                },
-            })
-            .AddTimeout(new TimeoutStrategyOptions
-            {
-                TimeoutGenerator = call => new(PatienceOf(call.Context).FirstTry * (call.Context.Properties.GetValue(RetriedKey, false) ? 2 : 1)),
-            })
+                    TimeoutGenerator = call =>
+                        new(
+                            PatienceOf(call.Context).FirstTry
+                                * (call.Context.Properties.GetValue(RetriedKey, false) ? 2 : 1)
+                        ),
+                }
+            )
             .Build();
     }
 
@@ -127,7 +140,8 @@ internal sealed class StorageCalls
         }
     }
 
-    private static Patience PatienceOf(ResilienceContext context) => context.Properties.GetValue(PatienceKey, Patience.Brief);
+    private static Patience PatienceOf(ResilienceContext context) =>
+        context.Properties.GetValue(PatienceKey, Patience.Brief);
 
     private static bool ShouldRetry(Exception? error, int retries, Patience patience)
     {

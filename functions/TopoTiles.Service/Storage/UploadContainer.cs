@@ -19,8 +19,16 @@ internal sealed class UploadContainer(StorageAccount account)
     {
         try
         {
-            BlobProperties found = await account.BlobCalls.RunAsync(attempt => Client(blob).GetPropertiesAsync(null, attempt), patience, cancel);
-            return new Upload(IdOf(blob, found.ETag, found.LastModified), found.ContentLength, UploadOptions.FromMetadata(found.Metadata));
+            BlobProperties found = await account.BlobCalls.RunAsync(
+                attempt => Client(blob).GetPropertiesAsync(null, attempt),
+                patience,
+                cancel
+            );
+            return new Upload(
+                IdOf(blob, found.ETag, found.LastModified),
+                found.ContentLength,
+                UploadOptions.FromMetadata(found.Metadata)
+            );
         }
         catch (RequestFailedException missing) when (missing.Status == 404)
         {
@@ -28,11 +36,19 @@ internal sealed class UploadContainer(StorageAccount account)
         }
     }
 
-    public async IAsyncEnumerable<Upload> ListAsync(Patience patience, [EnumeratorCancellation] CancellationToken cancel)
+    public async IAsyncEnumerable<Upload> ListAsync(
+        Patience patience,
+        [EnumeratorCancellation] CancellationToken cancel
+    )
     {
         await account.PrepareAsync(patience, cancel);
         var blobs = Pages.ReadAsync(
-            attempt => account.Uploads.GetBlobsAsync(BlobTraits.Metadata, BlobStates.None, null, attempt), 1000, account.BlobCalls, patience, cancel);
+            attempt => account.Uploads.GetBlobsAsync(BlobTraits.Metadata, BlobStates.None, null, attempt),
+            1000,
+            account.BlobCalls,
+            patience,
+            cancel
+        );
         await foreach (BlobItem blob in blobs)
         {
             BlobItemProperties found = blob.Properties;
@@ -42,7 +58,12 @@ internal sealed class UploadContainer(StorageAccount account)
     }
 
     /// <summary>Writes the blob in one call. Staged blocks would let two racing uploads discard each other's.</summary>
-    public async Task<Upload> WriteAsync(string blob, Stream content, IReadOnlyDictionary<string, string> options, CancellationToken cancel)
+    public async Task<Upload> WriteAsync(
+        string blob,
+        Stream content,
+        IReadOnlyDictionary<string, string> options,
+        CancellationToken cancel
+    )
     {
         var whole = new BlobUploadOptions
         {
@@ -57,7 +78,8 @@ internal sealed class UploadContainer(StorageAccount account)
                 return account.Uploads.GetBlockBlobClient(blob).UploadAsync(content, whole, attempt);
             },
             Patience.Brief.ToMove(content.Length),
-            cancel);
+            cancel
+        );
         return new Upload(IdOf(blob, written.ETag, written.LastModified), content.Length, options);
     }
 
@@ -75,12 +97,14 @@ internal sealed class UploadContainer(StorageAccount account)
             await account.BlobCalls.RunAsync(
                 async attempt =>
                 {
-                    using BlobDownloadStreamingResult download = await Client(upload.Blob).DownloadStreamingAsync(range, attempt);
+                    using BlobDownloadStreamingResult download = await Client(upload.Blob)
+                        .DownloadStreamingAsync(range, attempt);
                     await download.Content.ReadExactlyAsync(bytes, attempt);
                     return bytes.Length;
                 },
                 Patience.Long.ToMove(bytes.Length),
-                cancel);
+                cancel
+            );
         }
         catch (RequestFailedException gone) when (gone.Status is 404 or 412 or 416)
         {
@@ -88,8 +112,12 @@ internal sealed class UploadContainer(StorageAccount account)
         }
     }
 
-    public Task DeleteAsync(string blob, CancellationToken cancel) => account.BlobCalls.RunAsync(
-        attempt => Client(blob).DeleteIfExistsAsync(DeleteSnapshotsOption.IncludeSnapshots, null, attempt), Patience.Brief, cancel);
+    public Task DeleteAsync(string blob, CancellationToken cancel) =>
+        account.BlobCalls.RunAsync(
+            attempt => Client(blob).DeleteIfExistsAsync(DeleteSnapshotsOption.IncludeSnapshots, null, attempt),
+            Patience.Brief,
+            cancel
+        );
 
     /// <summary>A URL that can write this one blob, and do nothing else, until it expires.</summary>
     public async Task<Uri> GrantWriteAsync(string blob, DateTimeOffset expires, CancellationToken cancel)
@@ -101,12 +129,16 @@ internal sealed class UploadContainer(StorageAccount account)
             return client.GenerateSasUri(grant);
 
         UserDelegationKey key = await account.BlobCalls.RunAsync(
-            attempt => account.Blobs.GetUserDelegationKeyAsync(null, expires, attempt), Patience.Brief, cancel);
+            attempt => account.Blobs.GetUserDelegationKeyAsync(null, expires, attempt),
+            Patience.Brief,
+            cancel
+        );
         return client.GenerateUserDelegationSasUri(grant, key);
     }
 
     // An ETag comes with quotes in a header, and without in a listing.
-    private static UploadId IdOf(string blob, ETag tag, DateTimeOffset time) => new(blob, tag.ToString().Trim('"'), time);
+    private static UploadId IdOf(string blob, ETag tag, DateTimeOffset time) =>
+        new(blob, tag.ToString().Trim('"'), time);
 
     private BlobClient Client(string blob) => account.Uploads.GetBlobClient(blob);
 }

@@ -5,7 +5,13 @@ using TopoTiles.Engine.Maps;
 
 namespace TopoTiles.Service.Storage;
 
-internal enum Access { Unnamed, Public, Private, Invalid }
+internal enum Access
+{
+    Unnamed,
+    Public,
+    Private,
+    Invalid,
+}
 
 /// <summary>An upload's options: the engine's and <c>access</c>, and how they are held as blob metadata.</summary>
 internal static class UploadOptions
@@ -28,9 +34,10 @@ internal static class UploadOptions
         };
 
     /// <exception cref="MapException">An option has a bad value.</exception>
-    public static MapOptions Parse(IReadOnlyDictionary<string, string> options) => AccessOf(options) == Access.Invalid
-        ? throw new MapException($"The option access is '{options[AccessName]}'. Make it public or private.")
-        : MapOptions.Parse(options);
+    public static MapOptions Parse(IReadOnlyDictionary<string, string> options) =>
+        AccessOf(options) == Access.Invalid
+            ? throw new MapException($"The option access is '{options[AccessName]}'. Make it public or private.")
+            : MapOptions.Parse(options);
 
     /// <exception cref="MapException">The options are too long to store.</exception>
     public static Dictionary<string, string> ToMetadata(IReadOnlyDictionary<string, string> options)
@@ -38,7 +45,9 @@ internal static class UploadOptions
         var metadata = options.ToDictionary(option => option.Key.ToLowerInvariant(), option => Encode(option.Value));
         return metadata.Sum(item => item.Key.Length + item.Value.Length) <= MaxMetadataBytes
             ? metadata
-            : throw new MapException($"The options take more than the {MaxMetadataBytes} bytes that a blob's metadata holds. Shorten them.");
+            : throw new MapException(
+                $"The options take more than the {MaxMetadataBytes} bytes that a blob's metadata holds. Shorten them."
+            );
     }
 
     public static Dictionary<string, string> FromMetadata(IDictionary<string, string>? metadata)
@@ -50,7 +59,10 @@ internal static class UploadOptions
     }
 
     private static string Encode(string text) =>
-        text is [not ' ', ..] and [.., not ' '] && !text.AsSpan().ContainsAnyExceptInRange(' ', '~') && !text.Contains("  ") && !IsWord(text)
+        text is [not ' ', ..] and [.., not ' ']
+        && !text.AsSpan().ContainsAnyExceptInRange(' ', '~')
+        && !text.Contains("  ")
+        && !IsWord(text)
             ? text
             : WordStart + Convert.ToBase64String(Encoding.UTF8.GetBytes(text)) + WordEnd;
 
@@ -59,6 +71,8 @@ internal static class UploadOptions
             ? Encoding.UTF8.GetString(Convert.FromBase64String(packed))
             : text;
 
-    private static bool IsWord(string text) => text.Length >= WordStart.Length + WordEnd.Length
-        && text.StartsWith(WordStart, StringComparison.OrdinalIgnoreCase) && text.EndsWith(WordEnd, StringComparison.Ordinal);
+    private static bool IsWord(string text) =>
+        text.Length >= WordStart.Length + WordEnd.Length
+        && text.StartsWith(WordStart, StringComparison.OrdinalIgnoreCase)
+        && text.EndsWith(WordEnd, StringComparison.Ordinal);
 }

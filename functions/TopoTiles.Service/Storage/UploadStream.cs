@@ -48,13 +48,18 @@ internal sealed class UploadStream(UploadContainer container, Upload upload, Can
 
     public override long Seek(long offset, SeekOrigin origin)
     {
-        long target = offset + origin switch { SeekOrigin.Begin => 0, SeekOrigin.Current => Position, _ => Length };
+        long target =
+            offset
+            + origin switch
+            {
+                SeekOrigin.Begin => 0,
+                SeekOrigin.Current => Position,
+                _ => Length,
+            };
         return Position = target >= 0 ? target : throw new IOException("A seek went before the start of the file.");
     }
 
-    public override void Flush()
-    {
-    }
+    public override void Flush() { }
 
     public override void SetLength(long value) => throw new NotSupportedException();
 
@@ -95,7 +100,17 @@ internal sealed class UploadStream(UploadContainer container, Upload upload, Can
             blocks.RemoveAt(Math.Max(at, 0));
         }
 
-        blocks.Add((index, at >= 0 ? leaving! : FetchAsync(index * BlockSize, leaving is { IsCompletedSuccessfully: true } ? leaving.Result : null)));
+        blocks.Add(
+            (
+                index,
+                at >= 0
+                    ? leaving!
+                    : FetchAsync(
+                        index * BlockSize,
+                        leaving is { IsCompletedSuccessfully: true } ? leaving.Result : null
+                    )
+            )
+        );
         return blocks[^1].Bytes;
     }
 

@@ -20,7 +20,11 @@ internal static partial class Log
     [LoggerMessage(5, LogLevel.Error, "Ingesting {Map} met an unexpected error")]
     public static partial void IngestionCrashed(this ILogger log, Exception error, string map);
 
-    [LoggerMessage(6, LogLevel.Information, "Dropped version {Version} of {Map}: the map was replaced, deleted or taken over")]
+    [LoggerMessage(
+        6,
+        LogLevel.Information,
+        "Dropped version {Version} of {Map}: the map was replaced, deleted or taken over"
+    )]
     public static partial void IngestionSuperseded(this ILogger log, string map, string version);
 
     [LoggerMessage(7, LogLevel.Error, "Poisoned upload of {Map}: every try to ingest it failed")]

@@ -17,7 +17,14 @@ internal static class TileSuite
 
     public static Task Run(Bench bench)
     {
-        Bench.Heading("map", "chunks a tile: median, most", "bytes read: median", "cut: median, 99th percentile", "decode, cut and gzip: mean", "gzipped tile: mean");
+        Bench.Heading(
+            "map",
+            "chunks a tile: median, most",
+            "bytes read: median",
+            "cut: median, 99th percentile",
+            "decode, cut and gzip: mean",
+            "gzipped tile: mean"
+        );
         Measure("a tenth of the area", new Coverage(bench.Vertices / 10, shrink: Math.Sqrt(10)));
         Measure("the synthetic map", new Coverage(bench.Vertices));
         return Task.CompletedTask;
@@ -29,7 +36,11 @@ internal static class TileSuite
         var source = new TileSource(set);
         var random = new Random(3);
         List<(TilePlan Plan, double Milliseconds, double ColdMilliseconds, int Bytes)> cuts = [];
-        for (TileId[] tiles = [default]; tiles[0].Z <= set.Manifest.MaxZoom; tiles = [.. tiles.SelectMany(tile => Enumerable.Range(0, 4).Select(tile.Child)).Where(source.Reaches)])
+        for (
+            TileId[] tiles = [default];
+            tiles[0].Z <= set.Manifest.MaxZoom;
+            tiles = [.. tiles.SelectMany(tile => Enumerable.Range(0, 4).Select(tile.Child)).Where(source.Reaches)]
+        )
         {
             random.Shuffle(tiles);
             tiles = [.. tiles.Take(TilesPerZoom)];
@@ -38,8 +49,11 @@ internal static class TileSuite
                 TilePlan plan = set.Manifest.Plan(tiles[i % tiles.Length]);
                 Chunk[] chunks = [];
                 byte[] tile = [];
-                double decoding = Bench.Seconds(() => chunks = [.. plan.Keys.Select(key => Chunk.Decode(set.Chunks[key]))]);
-                double cutting = Bench.Seconds(() => tile = TileCutter.Cut(set.Manifest, plan, chunks)), packing = Bench.Seconds(() => tile = Compression.Gzip(tile));
+                double decoding = Bench.Seconds(() =>
+                    chunks = [.. plan.Keys.Select(key => Chunk.Decode(set.Chunks[key]))]
+                );
+                double cutting = Bench.Seconds(() => tile = TileCutter.Cut(set.Manifest, plan, chunks)),
+                    packing = Bench.Seconds(() => tile = Compression.Gzip(tile));
                 cuts.Add((plan, 1000 * cutting, 1000 * (decoding + cutting + packing), tile.Length));
             }
         }
@@ -50,6 +64,7 @@ internal static class TileSuite
             $"{Bench.Quantile(cuts.Select(cut => cut.Plan.Keys.Sum(key => (double)set.Chunks[key].Length)), 0.5) / 1000:0} KB",
             $"{Bench.Quantile(cuts.Select(cut => cut.Milliseconds), 0.5):0.0} ms, {Bench.Quantile(cuts.Select(cut => cut.Milliseconds), 0.99):0.0} ms",
             $"{cuts.Average(cut => cut.ColdMilliseconds):0.0} ms",
-            $"{cuts.Average(cut => cut.Bytes) / 1000:0} KB");
+            $"{cuts.Average(cut => cut.Bytes) / 1000:0} KB"
+        );
     }
 }

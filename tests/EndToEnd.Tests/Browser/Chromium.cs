@@ -30,20 +30,27 @@ public sealed class Chromium : IAsyncLifetime
             await (await browser).DisposeAsync();
     }
 
-    private static Task<IBrowser> LaunchAsync() => Puppeteer.LaunchAsync(new LaunchOptions
-    {
-        ExecutablePath = Program ?? throw new FileNotFoundException("There is no chromium on the PATH."),
-        Timeout = (int)ChildProcess.Patience.TotalMilliseconds,
-        Args =
-        [
-            // WebGL with no graphics card.
-            "--use-angle=swiftshader", "--enable-unsafe-swiftshader",
-            // Nothing but loopback is reached.
-            "--host-resolver-rules=\"MAP * ~NOTFOUND, EXCLUDE 127.0.0.1\"", "--no-proxy-server", "--disable-quic", "--disable-component-update",
-            // Chromium has no sandbox for root.
-            .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>(),
-        ],
-    });
+    private static Task<IBrowser> LaunchAsync() =>
+        Puppeteer.LaunchAsync(
+            new LaunchOptions
+            {
+                ExecutablePath = Program ?? throw new FileNotFoundException("There is no chromium on the PATH."),
+                Timeout = (int)ChildProcess.Patience.TotalMilliseconds,
+                Args =
+                [
+                    // WebGL with no graphics card.
+                    "--use-angle=swiftshader",
+                    "--enable-unsafe-swiftshader",
+                    // Nothing but loopback is reached.
+                    "--host-resolver-rules=\"MAP * ~NOTFOUND, EXCLUDE 127.0.0.1\"",
+                    "--no-proxy-server",
+                    "--disable-quic",
+                    "--disable-component-update",
+                    // Chromium has no sandbox for root.
+                    .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>(),
+                ],
+            }
+        );
 }
 
 internal sealed class BrowserFactAttribute : FactAttribute

@@ -8,7 +8,9 @@ using TopoTiles.Cli.Uploading;
 namespace TopoTiles.EndToEnd.Tests.Browser;
 
 public sealed class ViewerLargeUploadTests(Emulator storage, Chromium chromium)
-    : IClassFixture<Emulator>, IClassFixture<Chromium>, IDisposable
+    : IClassFixture<Emulator>,
+        IClassFixture<Chromium>,
+        IDisposable
 {
     private const int ThreeBlocks = 17 << 20;
 
@@ -49,8 +51,13 @@ public sealed class ViewerLargeUploadTests(Emulator storage, Chromium chromium)
         await using Tab tab = await OpenAsync(host);
         var secondBlock = new TaskCompletionSource<Fault>(TaskCreationOptions.RunContinuationsAsynchronously);
         Task<Fault> passed = Task.FromResult(Fault.None);
-        var fates = new ConcurrentQueue<Task<Fault>>(
-            [passed, secondBlock.Task, Task.FromResult(Fault.Refuse403), passed, Task.FromResult(Fault.LostReply)]);
+        var fates = new ConcurrentQueue<Task<Fault>>([
+            passed,
+            secondBlock.Task,
+            Task.FromResult(Fault.Refuse403),
+            passed,
+            Task.FromResult(Fault.LostReply),
+        ]);
         proxy.Intercept = call => call.WritesUpload && fates.TryDequeue(out var fate) ? fate : passed;
         var urls = new ConcurrentQueue<string>();
         tab.Page.Request += (_, sent) => urls.Enqueue(sent.Request.Url);

@@ -14,7 +14,11 @@ public sealed class ViewerTests(DemoHost demo, Chromium chromium) : IClassFixtur
         await tab.DrawnAsync();
 
         // Its bounds span the world, since Alaska crosses the antimeridian.
-        Assert.InRange(await tab.OnMapAsync<double>("return map.getBounds().getEast() - map.getBounds().getWest()"), 100, 160);
+        Assert.InRange(
+            await tab.OnMapAsync<double>("return map.getBounds().getEast() - map.getBounds().getWest()"),
+            100,
+            160
+        );
         Assert.True(await tab.IsPaintedAsync(-152, 65), "Alaska");
         Assert.True(await tab.IsPaintedAsync(-69, 45.5), "Maine");
         Assert.False(await tab.IsPaintedAsync(-140, 35), "The Pacific");
@@ -27,9 +31,18 @@ public sealed class ViewerTests(DemoHost demo, Chromium chromium) : IClassFixtur
     [BrowserFact]
     public async Task On_a_narrow_screen_the_keyboard_inspects_a_county_and_coarsens_the_tiles()
     {
-        await using Tab tab = await chromium.OpenAsync($"{demo.Host.Url}?map=demo#view=4/38.85/-104.5", width: 360, height: 740);
+        await using Tab tab = await chromium.OpenAsync(
+            $"{demo.Host.Url}?map=demo#view=4/38.85/-104.5",
+            width: 360,
+            height: 740
+        );
         int fine = await tab.DrawnAsync();
-        Assert.Equal(360, await tab.Page.EvaluateExpressionAsync<int>("Math.max(document.body.scrollWidth, document.querySelector('aside').scrollWidth)"));
+        Assert.Equal(
+            360,
+            await tab.Page.EvaluateExpressionAsync<int>(
+                "Math.max(document.body.scrollWidth, document.querySelector('aside').scrollWidth)"
+            )
+        );
 
         await tab.Page.Keyboard.PressAsync("Tab");
         await tab.Page.Keyboard.PressAsync("Enter");
@@ -43,10 +56,14 @@ public sealed class ViewerTests(DemoHost demo, Chromium chromium) : IClassFixtur
                 await tab.Page.Keyboard.PressAsync("Tab");
                 return await tab.Page.EvaluateExpressionAsync<bool>("document.activeElement.id === 'tolerance'");
             },
-            () => "Tab does not reach the slider.");
+            () => "Tab does not reach the slider."
+        );
         await tab.Page.Keyboard.PressAsync("End");
         await tab.UntilAsync(async () => await tab.DrawnAsync() < fine / 2, () => "The tiles are no coarser.");
-        Assert.Equal($"{demo.Host.Url}maps/demo/tiles/{{z}}/{{x}}/{{y}}.mvt?tolerance=32", await tab.TextAsync("#link-tiles"));
+        Assert.Equal(
+            $"{demo.Host.Url}maps/demo/tiles/{{z}}/{{x}}/{{y}}.mvt?tolerance=32",
+            await tab.TextAsync("#link-tiles")
+        );
         Assert.Empty(tab.Errors);
     }
 
@@ -87,13 +104,22 @@ public sealed class ViewerTests(DemoHost demo, Chromium chromium) : IClassFixtur
     {
         string[] names =
         [
-            "Roads.GeoJSON.gz", "a.b.json", ".json", "Côte d'Azur.zip", "İSTANBUL ΟΔΟΣ.kml", "地図 🗺.gpkg", "--x--y (1).csv", "under_score-1.fgb",
-            $"{new string('a', 47)} b.json", $"{new string('a', 129)}.json",
+            "Roads.GeoJSON.gz",
+            "a.b.json",
+            ".json",
+            "Côte d'Azur.zip",
+            "İSTANBUL ΟΔΟΣ.kml",
+            "地図 🗺.gpkg",
+            "--x--y (1).csv",
+            "under_score-1.fgb",
+            $"{new string('a', 47)} b.json",
+            $"{new string('a', 129)}.json",
         ];
         await using Tab tab = await chromium.OpenAsync($"{demo.Host.Url}?map=absent");
 
         string[] ids = await tab.Page.EvaluateExpressionAsync<string[]>(
-            $"import('/viewer/map-id.js').then(({{ mapIdOf }}) => Promise.all({JsonSerializer.Serialize(names)}.map(mapIdOf)))");
+            $"import('/viewer/map-id.js').then(({{ mapIdOf }}) => Promise.all({JsonSerializer.Serialize(names)}.map(mapIdOf)))"
+        );
 
         Assert.Equal(names.Select(MapId.FromFileName), ids);
     }

@@ -19,7 +19,10 @@ public sealed class ViewerUploadTests(DemoHost demo, Chromium chromium) : IClass
     public async Task A_picked_file_is_drawn_with_its_warnings_and_a_bad_one_after_it_shows_its_error()
     {
         using var scratch = new Scratch();
-        File.WriteAllText(scratch.PathOf("Picked.geojson"), $$"""{"type":"FeatureCollection","features":[{"type":"Feature","geometry":{{Square}}},{"type":"Feature","geometry":null}]}""");
+        File.WriteAllText(
+            scratch.PathOf("Picked.geojson"),
+            $$"""{"type":"FeatureCollection","features":[{"type":"Feature","geometry":{{Square}}},{"type":"Feature","geometry":null}]}"""
+        );
         await using Tab tab = await OpenEmptyAsync(demo.Host);
 
         await (await tab.Page.QuerySelectorAsync("#file")).UploadFileAsync(scratch.PathOf("Picked.geojson"));
@@ -37,16 +40,23 @@ public sealed class ViewerUploadTests(DemoHost demo, Chromium chromium) : IClass
     public async Task Markup_quotes_and_slashes_stay_text()
     {
         const string Markup = """<img src=x class="planted" onerror='document.title="run"'></script>&amp;/\""";
-        string topology = JsonSerializer.Serialize(new
-        {
-            type = "Topology",
-            arcs = JsonNode.Parse("[[[10,10],[12,10],[12,12],[10,12],[10,10]]]"),
-            objects = new Dictionary<string, object>
+        string topology = JsonSerializer.Serialize(
+            new
             {
-                [$"layer {Markup}"] = new { type = "Polygon", arcs = JsonNode.Parse("[[0]]"), properties = new Dictionary<string, string> { [$"key {Markup}"] = $"value {Markup}" } },
-                ["other"] = new { type = "Point", coordinates = JsonNode.Parse("[10.5,11.5]") },
-            },
-        });
+                type = "Topology",
+                arcs = JsonNode.Parse("[[[10,10],[12,10],[12,12],[10,12],[10,10]]]"),
+                objects = new Dictionary<string, object>
+                {
+                    [$"layer {Markup}"] = new
+                    {
+                        type = "Polygon",
+                        arcs = JsonNode.Parse("[[0]]"),
+                        properties = new Dictionary<string, string> { [$"key {Markup}"] = $"value {Markup}" },
+                    },
+                    ["other"] = new { type = "Point", coordinates = JsonNode.Parse("[10.5,11.5]") },
+                },
+            }
+        );
         await using Tab tab = await OpenEmptyAsync(demo.Host, Markup);
         await tab.SeeAsync("#notice", Markup);
 
@@ -83,7 +93,9 @@ public sealed class ViewerUploadTests(DemoHost demo, Chromium chromium) : IClass
         elsewhere.Run(http =>
         {
             http.Response.ContentType = "text/html";
-            return http.Response.WriteAsync("""<div id="map" style="height: 200px"></div><form method="post" target="out"></form><iframe name="out"></iframe>""");
+            return http.Response.WriteAsync(
+                """<div id="map" style="height: 200px"></div><form method="post" target="out"></form><iframe name="out"></iframe>"""
+            );
         });
         await elsewhere.StartAsync();
         await using Tab tab = await chromium.OpenAsync(elsewhere.Urls.Single());
@@ -100,7 +112,8 @@ public sealed class ViewerUploadTests(DemoHost demo, Chromium chromium) : IClass
               return [map.queryRenderedFeatures()[0].sourceLayer, stream.toGeoJSON().features[0].layer];
             }
             """,
-            $"{demo.Host.Url}");
+            $"{demo.Host.Url}"
+        );
         Assert.Equal(["guarded", "guarded"], layers);
 
         string[] attempts = await tab.Page.EvaluateFunctionAsync<string[]>(
@@ -110,12 +123,17 @@ public sealed class ViewerUploadTests(DemoHost demo, Chromium chromium) : IClass
                 .map(([method, path]) => fetch(`${host}maps/${path}`, { method, body }).then(({ status }) => (status === 403 ? 'refused' : `${status}`), () => 'refused')))
             """,
             $"{demo.Host.Url}",
-            Square);
+            Square
+        );
         Assert.Equal(Enumerable.Repeat("refused", 6), attempts);
 
         // The browser sends a form with no question first, so here it is the host that must refuse.
-        Task<IResponse> answer = tab.Page.WaitForResponseAsync(response => response.Url.EndsWith("/uploads", StringComparison.Ordinal));
-        await tab.Page.EvaluateExpressionAsync($"Object.assign(document.forms[0], {{ action: '{demo.Host.Url}maps/planted/uploads' }}).submit()");
+        Task<IResponse> answer = tab.Page.WaitForResponseAsync(response =>
+            response.Url.EndsWith("/uploads", StringComparison.Ordinal)
+        );
+        await tab.Page.EvaluateExpressionAsync(
+            $"Object.assign(document.forms[0], {{ action: '{demo.Host.Url}maps/planted/uploads' }}).submit()"
+        );
         Assert.Equal(HttpStatusCode.Forbidden, (await answer).Status);
 
         Assert.Equal(upload, (string?)(await demo.Host.WaitAsync("guarded"))["upload"]);
@@ -150,8 +168,11 @@ public sealed class ViewerUploadTests(DemoHost demo, Chromium chromium) : IClass
         await reader.SeeAsync("#stream-state", "Complete");
     }
 
-    private static Task SetOptionsAsync(Tab tab, string options) => tab.Page.EvaluateFunctionAsync(
-        "value => { Object.assign(document.querySelector('#options'), { value }).closest('details').open = true; }", options);
+    private static Task SetOptionsAsync(Tab tab, string options) =>
+        tab.Page.EvaluateFunctionAsync(
+            "value => { Object.assign(document.querySelector('#options'), { value }).closest('details').open = true; }",
+            options
+        );
 
     /// <summary>Opens the viewer on a map that it cannot show, which is quicker than drawing the demo.</summary>
     private async Task<Tab> OpenEmptyAsync(LocalHost host, string map = "absent")

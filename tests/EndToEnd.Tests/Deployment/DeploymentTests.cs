@@ -24,10 +24,15 @@ public sealed partial class DeploymentTests(Rehearsal deploy) : IClassFixture<Re
 
     private JsonNode Site => Assert.Single(deploy.Resources("Microsoft.Web/sites"))["properties"]!;
 
-    private Dictionary<string, string> AppSettings => Site["siteConfig"]!["appSettings"]!.AsArray().ToDictionary(setting => setting!.Text("name"), setting => setting!.Text("value"));
+    private Dictionary<string, string> AppSettings =>
+        Site["siteConfig"]!["appSettings"]!
+            .AsArray()
+            .ToDictionary(setting => setting!.Text("name"), setting => setting!.Text("value"));
 
-    private IEnumerable<string> AlertQueries => deploy.Resources("Microsoft.Insights/scheduledQueryRules")
-        .Select(rule => rule["properties"]!["criteria"]!["allOf"]![0]!.Text("query"));
+    private IEnumerable<string> AlertQueries =>
+        deploy
+            .Resources("Microsoft.Insights/scheduledQueryRules")
+            .Select(rule => rule["properties"]!["criteria"]!["allOf"]![0]!.Text("query"));
 
     [ProgramFact("bash", "zip")]
     public async Task The_script_provisions_then_publishes_then_subscribes()
@@ -39,13 +44,23 @@ public sealed partial class DeploymentTests(Rehearsal deploy) : IClassFixture<Re
             call => Assert.StartsWith("group create --name tiles --location northeurope", call),
             call => Assert.Contains("main.json --parameters location=northeurope frontDoor=true", call),
             call => Assert.Contains("config-zip --resource-group tiles --name the-app", call),
-            call => Assert.Contains("events.json --parameters location=northeurope appName=the-app storageAccountName=theaccount", call));
+            call =>
+                Assert.Contains(
+                    "events.json --parameters location=northeurope appName=the-app storageAccountName=theaccount",
+                    call
+                )
+        );
         Assert.Contains("Ready: https://tiles.example", outcome.Output);
 
         // The names that the script reads from one template, and passes to the other.
-        Assert.Equal(Names(deploy.Main["outputs"]), deploy.Calls.SelectMany(call => OutputName().Matches(call)).Select(name => name.Value).Order());
         Assert.Equal(
-            ["appName", "existingTopic", "location", "storageAccountName"], Names(deploy.Events["parameters"]));
+            Names(deploy.Main["outputs"]),
+            deploy.Calls.SelectMany(call => OutputName().Matches(call)).Select(name => name.Value).Order()
+        );
+        Assert.Equal(
+            ["appName", "existingTopic", "location", "storageAccountName"],
+            Names(deploy.Events["parameters"])
+        );
     }
 
     [ProgramFact("bash", "zip")]
@@ -53,13 +68,26 @@ public sealed partial class DeploymentTests(Rehearsal deploy) : IClassFixture<Re
     {
         await deploy.RunAsync();
         (string function, JsonNode trigger) = Assert.Single(Triggers("blobTrigger"));
-        JsonNode subscription = Rehearsal.ResourcesIn(deploy.Events).Single(resource => resource.Text("type").EndsWith("/eventSubscriptions", StringComparison.Ordinal))["properties"]!;
+        JsonNode subscription = Rehearsal
+            .ResourcesIn(deploy.Events)
+            .Single(resource => resource.Text("type").EndsWith("/eventSubscriptions", StringComparison.Ordinal))[
+            "properties"
+        ]!;
         string container = trigger.Text("path").Split('/')[0];
 
         Assert.Equal("EventGrid", trigger.Text("source"));
-        Assert.Contains($"/runtime/webhooks/blobs?functionName=Host.Functions.{function}&code=", subscription["destination"]!["properties"]!.Text("endpointUrl"));
-        Assert.Equal($"/blobServices/default/containers/{container}/blobs/", subscription["filter"]!.Text("subjectBeginsWith"));
-        Assert.Equal("""["Microsoft.Storage.BlobCreated"]""", subscription["filter"]!["includedEventTypes"]!.ToJsonString());
+        Assert.Contains(
+            $"/runtime/webhooks/blobs?functionName=Host.Functions.{function}&code=",
+            subscription["destination"]!["properties"]!.Text("endpointUrl")
+        );
+        Assert.Equal(
+            $"/blobServices/default/containers/{container}/blobs/",
+            subscription["filter"]!.Text("subjectBeginsWith")
+        );
+        Assert.Equal(
+            """["Microsoft.Storage.BlobCreated"]""",
+            subscription["filter"]!["includedEventTypes"]!.ToJsonString()
+        );
         Assert.Contains(container, Children("blobServices/containers"));
     }
 
@@ -102,7 +130,8 @@ public sealed partial class DeploymentTests(Rehearsal deploy) : IClassFixture<Re
 
         Assert.Contains("ask an owner of the subscription to run: az provider register", outcome.Error);
         Assert.Single(deploy.Calls, call => call.Contains("existingTopic=defenders-topic "));
-        JsonNode topic = Rehearsal.ResourcesIn(deploy.Events)
+        JsonNode topic = Rehearsal
+            .ResourcesIn(deploy.Events)
             .Single(resource => resource.Text("type") == "Microsoft.EventGrid/systemTopics");
         Assert.Equal("[empty(parameters('existingTopic'))]", topic.Text("condition"));
     }
@@ -116,7 +145,8 @@ public sealed partial class DeploymentTests(Rehearsal deploy) : IClassFixture<Re
         Assert.Equal("[string(parameters('maxUploadMegabytes'))]", AppSettings["TopoTiles__MaxUploadMegabytes"]);
         Assert.Equal(
             "[string(mul(mul(parameters('maxUploadMegabytes'), 1024), 1024))]",
-            AppSettings["FUNCTIONS_REQUEST_BODY_SIZE_LIMIT"]);
+            AppSettings["FUNCTIONS_REQUEST_BODY_SIZE_LIMIT"]
+        );
         Assert.Equal(Uploader.LargestRequest, (long)megabytes["minValue"]! * Settings.Megabyte);
         Assert.Equal(Uploader.LargestRequest, (long)megabytes["defaultValue"]! * Settings.Megabyte);
     }
@@ -162,7 +192,13 @@ public sealed partial class DeploymentTests(Rehearsal deploy) : IClassFixture<Re
     public async Task Every_connection_has_its_endpoints_and_every_setting_is_one_that_the_app_reads()
     {
         await deploy.RunAsync();
-        string connection = Assert.Single(Triggers("blobTrigger").Concat(Triggers("queueTrigger")).Select(trigger => trigger.Binding.Text("connection")).Append(StorageAddress.Setting).Distinct());
+        string connection = Assert.Single(
+            Triggers("blobTrigger")
+                .Concat(Triggers("queueTrigger"))
+                .Select(trigger => trigger.Binding.Text("connection"))
+                .Append(StorageAddress.Setting)
+                .Distinct()
+        );
 
         foreach (string service in new[] { "blob", "queue", "table" })
             Assert.EndsWith($".primaryEndpoints.{service}]", AppSettings[$"{connection}__{service}ServiceUri"]);
@@ -172,7 +208,9 @@ public sealed partial class DeploymentTests(Rehearsal deploy) : IClassFixture<Re
 
         foreach (string name in AppSettings.Keys.Where(name => name.StartsWith("TopoTiles", StringComparison.Ordinal)))
         {
-            IConfiguration wrong = new ConfigurationBuilder().AddInMemoryCollection([new(name.Replace("__", ":"), "?")]).Build();
+            IConfiguration wrong = new ConfigurationBuilder()
+                .AddInMemoryCollection([new(name.Replace("__", ":"), "?")])
+                .Build();
             Assert.Contains(name, Assert.Throws<SettingException>(() => new Settings().With(wrong)).Message);
         }
     }
@@ -183,11 +221,19 @@ public sealed partial class DeploymentTests(Rehearsal deploy) : IClassFixture<Re
         await deploy.RunAsync();
         JsonNode runtime = Site["functionAppConfig"]!["runtime"]!;
 
-        Assert.Equal("FlexConsumption", Assert.Single(deploy.Resources("Microsoft.Web/serverfarms"))["sku"]!.Text("tier"));
+        Assert.Equal(
+            "FlexConsumption",
+            Assert.Single(deploy.Resources("Microsoft.Web/serverfarms"))["sku"]!.Text("tier")
+        );
         Assert.Equal(deploy.Published("worker.config.json")["description"]!.Text("language"), runtime.Text("name"));
-        Assert.Equal(deploy.Published("TopoTiles.Functions.runtimeconfig.json")["runtimeOptions"]!.Text("tfm"), $"net{runtime.Text("version")}");
+        Assert.Equal(
+            deploy.Published("TopoTiles.Functions.runtimeconfig.json")["runtimeOptions"]!.Text("tfm"),
+            $"net{runtime.Text("version")}"
+        );
         Assert.Empty(deploy.Published("host.json")["extensions"]!["http"]!.Text("routePrefix"));
-        Assert.True(File.Exists(deploy.PublishedPath(".azurefunctions/Microsoft.Azure.WebJobs.Extensions.Storage.Blobs.dll")));
+        Assert.True(
+            File.Exists(deploy.PublishedPath(".azurefunctions/Microsoft.Azure.WebJobs.Extensions.Storage.Blobs.dll"))
+        );
         Assert.False(File.Exists(deploy.PublishedPath("local.settings.json")));
     }
 
@@ -202,7 +248,8 @@ public sealed partial class DeploymentTests(Rehearsal deploy) : IClassFixture<Re
         Assert.DoesNotContain("listKeys", deploy.Main.ToJsonString());
     }
 
-    private static IEnumerable<string> Names(JsonNode? members) => members!.AsObject().Select(member => member.Key).Order();
+    private static IEnumerable<string> Names(JsonNode? members) =>
+        members!.AsObject().Select(member => member.Key).Order();
 
     [GeneratedRegex(@"\w+(?=\.value)")]
     private static partial Regex OutputName();
@@ -214,5 +261,6 @@ public sealed partial class DeploymentTests(Rehearsal deploy) : IClassFixture<Re
         select (function.Text("name"), binding);
 
     /// <summary>A child's compiled name is a call of format(), whose last argument is the child's own.</summary>
-    private IEnumerable<string> Children(string type) => deploy.Resources($"{Storage}/{type}").Select(resource => resource.Text("name").Split('\'')[^2]);
+    private IEnumerable<string> Children(string type) =>
+        deploy.Resources($"{Storage}/{type}").Select(resource => resource.Text("name").Split('\'')[^2]);
 }

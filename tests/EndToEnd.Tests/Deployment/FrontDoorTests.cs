@@ -14,7 +14,8 @@ public sealed class FrontDoorTests
         string[] pages = Directory.GetFiles(Path.Combine(Checkout.Root, "docs"), "*.md");
         string[] posts =
         [
-            .. pages.Append(Path.Combine(Checkout.Root, "README.md"))
+            .. pages
+                .Append(Path.Combine(Checkout.Root, "README.md"))
                 .SelectMany(File.ReadLines)
                 .Where(line => line.Contains("curl ") && line.Contains("-X POST")),
         ];

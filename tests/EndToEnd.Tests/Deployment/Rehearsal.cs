@@ -33,12 +33,19 @@ public sealed class Rehearsal : IDisposable
     }
 
     /// <summary>The resources of a type, in the main template and its modules.</summary>
-    public IEnumerable<JsonNode> Resources(string type) => ResourcesIn(Main).Where(resource => (string?)resource["type"] == type);
+    public IEnumerable<JsonNode> Resources(string type) =>
+        ResourcesIn(Main).Where(resource => (string?)resource["type"] == type);
 
     public static IEnumerable<JsonNode> ResourcesIn(JsonNode template) =>
-        (template["resources"] is JsonObject named ? named.Select(pair => pair.Value!) : template["resources"]!.AsArray().Select(resource => resource!))
-        .Where(resource => resource["existing"] is null)
-        .SelectMany(resource => resource["properties"]?["template"] is { } module ? ResourcesIn(module) : [resource]);
+        (
+            template["resources"] is JsonObject named
+                ? named.Select(pair => pair.Value!)
+                : template["resources"]!.AsArray().Select(resource => resource!)
+        )
+            .Where(resource => resource["existing"] is null)
+            .SelectMany(resource =>
+                resource["properties"]?["template"] is { } module ? ResourcesIn(module) : [resource]
+            );
 
     public void Dispose() => record.Dispose();
 
@@ -46,15 +53,23 @@ public sealed class Rehearsal : IDisposable
     {
         // The script starts only if the stand-in is the az that it would find. A real one would be signed in as nobody.
         string standIn = Directory.CreateDirectory(record.PathOf("bin")).FullName;
-        File.Copy(Path.Combine(Checkout.Root, "tests", "EndToEnd.Tests", "Deployment", "az"), Path.Combine(standIn, "az"));
+        File.Copy(
+            Path.Combine(Checkout.Root, "tests", "EndToEnd.Tests", "Deployment", "az"),
+            Path.Combine(standIn, "az")
+        );
         var environment = new Dictionary<string, string>
         {
             ["PATH"] = $"{standIn}{Path.PathSeparator}{Environment.GetEnvironmentVariable("PATH")}",
             ["AZ_RECORD"] = record.Folder,
             ["AZURE_CONFIG_DIR"] = record.PathOf("nobody"),
         };
-        const string Guarded = """chmod +x "$AZ_RECORD/bin/az" && [[ $(command -v az) == "$AZ_RECORD/bin/az" ]] && exec "$0" "$@" """;
-        using var deploy = new ChildProcess("bash", ["-c", Guarded, Path.Combine(Checkout.Root, "infra", "deploy"), .. arguments], environment);
+        const string Guarded =
+            """chmod +x "$AZ_RECORD/bin/az" && [[ $(command -v az) == "$AZ_RECORD/bin/az" ]] && exec "$0" "$@" """;
+        using var deploy = new ChildProcess(
+            "bash",
+            ["-c", Guarded, Path.Combine(Checkout.Root, "infra", "deploy"), .. arguments],
+            environment
+        );
         return await deploy.ExitAsync();
     }
 }

@@ -18,13 +18,24 @@ internal static class Exports
 
     public static string Hash(byte[] tile) => Convert.ToHexStringLower(SHA256.HashData(tile));
 
-    public static Dictionary<string, string> ReadFolder(string folder) => Directory.GetFiles(folder, "*.mvt", SearchOption.AllDirectories)
-        .ToDictionary(path => Path.ChangeExtension(Path.GetRelativePath(folder, path), null).Replace('\\', '/'), path => Hash(File.ReadAllBytes(path)));
+    public static Dictionary<string, string> ReadFolder(string folder) =>
+        Directory
+            .GetFiles(folder, "*.mvt", SearchOption.AllDirectories)
+            .ToDictionary(
+                path => Path.ChangeExtension(Path.GetRelativePath(folder, path), null).Replace('\\', '/'),
+                path => Hash(File.ReadAllBytes(path))
+            );
 
-    public static async Task<(JsonNode Header, JsonNode Metadata, Dictionary<string, string> Tiles)> ReadPmTilesAsync(string path)
+    public static async Task<(JsonNode Header, JsonNode Metadata, Dictionary<string, string> Tiles)> ReadPmTilesAsync(
+        string path
+    )
     {
         Assert.True(Directory.Exists(NpmPackages.PathOf("pmtiles")));
-        Outcome read = await ChildProcess.RunAsync("node", Path.Combine(Checkout.Root, "tests", "EndToEnd.Tests", "Exporting", "read-pmtiles.js"), path);
+        Outcome read = await ChildProcess.RunAsync(
+            "node",
+            Path.Combine(Checkout.Root, "tests", "EndToEnd.Tests", "Exporting", "read-pmtiles.js"),
+            path
+        );
         Assert.True(read.ExitCode == 0, read.Error);
         JsonNode found = JsonNode.Parse(read.Output)!;
         return (found["header"]!, found["metadata"]!, found["tiles"].Deserialize<Dictionary<string, string>>()!);
@@ -34,7 +45,10 @@ internal static class Exports
     {
         using var database = new SqliteConnection($"Data Source={path};Mode=ReadOnly;Pooling=false");
         database.Open();
-        using var query = new SqliteCommand("SELECT zoom_level, tile_column, (1 << zoom_level) - 1 - tile_row, tile_data FROM tiles", database);
+        using var query = new SqliteCommand(
+            "SELECT zoom_level, tile_column, (1 << zoom_level) - 1 - tile_row, tile_data FROM tiles",
+            database
+        );
         using SqliteDataReader row = query.ExecuteReader();
         var tiles = new Dictionary<string, string>();
         while (row.Read())

@@ -14,11 +14,14 @@ public sealed class GdalReadsTilesTests : IDisposable
     public async Task It_opens_tiles_whose_features_have_no_attributes_or_the_id_0()
     {
         string path = scratch.PathOf("bare.geojsonl");
-        await File.WriteAllTextAsync(path, """
+        await File.WriteAllTextAsync(
+            path,
+            """
             {"type":"Feature","id":0,"properties":{},"geometry":{"type":"Point","coordinates":[179.9,2]}}
             {"type":"Feature","properties":{"a":null},"geometry":{"type":"LineString","coordinates":[[0,0],[9,9],[0,0]]}}
             {"type":"Feature","properties":{"a":""},"geometry":{"type":"Polygon","coordinates":[[[0,0],[90,0],[90,60],[0,0]]]}}
-            """);
+            """
+        );
         await AssertReadsEveryTileAsync(path, maxZoom: 4);
     }
 
@@ -39,7 +42,8 @@ public sealed class GdalReadsTilesTests : IDisposable
         string script = Path.Combine(Checkout.Root, "tests", "EndToEnd.Tests", "Exporting", "count-features.py");
         Outcome read = await ChildProcess.RunAsync("/usr/bin/python3", script, folder);
         Assert.True(read.ExitCode == 0, read.Error);
-        Dictionary<string, int> expected = Directory.GetFiles(folder, "*.mvt", SearchOption.AllDirectories)
+        Dictionary<string, int> expected = Directory
+            .GetFiles(folder, "*.mvt", SearchOption.AllDirectories)
             .ToDictionary(tile => tile, tile => DecodedTile.IdsOf(File.ReadAllBytes(tile)).Length);
         Assert.NotEmpty(expected);
         Assert.Equal(expected, JsonSerializer.Deserialize<Dictionary<string, int>>(read.Output));

@@ -7,7 +7,8 @@ namespace TopoTiles.EndToEnd.Tests.Files;
 public sealed class FileCommandTests : IDisposable
 {
     /// <summary>A line with a bump of area 1 and, once that is gone, a hill of area 40.</summary>
-    private const string Hill = """{"type":"Feature","id":"h","properties":{"a":1,"b":null},"geometry":{"type":"LineString","coordinates":[[0,0],[1,1],[2,0],[6,10],[10,0]]}}""";
+    private const string Hill =
+        """{"type":"Feature","id":"h","properties":{"a":1,"b":null},"geometry":{"type":"LineString","coordinates":[[0,0],[1,1],[2,0],[6,10],[10,0]]}}""";
 
     /// <summary>Two neighbours with a zigzag border.</summary>
     private const string Neighbours = """
@@ -30,13 +31,24 @@ public sealed class FileCommandTests : IDisposable
         Outcome run = await Run("simplify", Write("hill.json", Hill), "out.geojson", ["--planar", .. flags.Split(' ')]);
         Assert.Equal((0, ""), (run.ExitCode, run.Output));
         Assert.Contains("planar", run.Error);
-        Assert.Equal(Hill.Replace("[[0,0],[1,1],[2,0],[6,10],[10,0]]", expected), Result("out.geojson")["features"]![0]!.ToJsonString());
+        Assert.Equal(
+            Hill.Replace("[[0,0],[1,1],[2,0],[6,10],[10,0]]", expected),
+            Result("out.geojson")["features"]![0]!.ToJsonString()
+        );
     }
 
     [Fact]
     public async Task An_area_in_degrees_is_square_metres_unless_the_map_is_planar()
     {
-        Outcome run = await Run("simplify", Write("hill.json", Hill), "out.geojson", "--area", "2e10", "--exclude", "a");
+        Outcome run = await Run(
+            "simplify",
+            Write("hill.json", Hill),
+            "out.geojson",
+            "--area",
+            "2e10",
+            "--exclude",
+            "a"
+        );
         Assert.Contains("square metres", run.Error);
         Assert.Contains("Kept 4 of 5 vertices", run.Error);
         Assert.Equal("""{"b":null}""", Result("out.geojson")["features"]![0]!["properties"]!.ToJsonString());
@@ -45,9 +57,20 @@ public sealed class FileCommandTests : IDisposable
     [Fact]
     public async Task Control_points_from_a_file_hold_the_line_and_the_shortfall_is_told()
     {
-        Outcome run = await Run("simplify", Write("hill.json", Hill), "out.geojson", "--keep", "40%", "--control", Write("towns, old.csv", "name,x,y\na,6,1\n"));
+        Outcome run = await Run(
+            "simplify",
+            Write("hill.json", Hill),
+            "out.geojson",
+            "--keep",
+            "40%",
+            "--control",
+            Write("towns, old.csv", "name,x,y\na,6,1\n")
+        );
         Assert.Contains("Topology stopped the run short: 3 vertices must stay, where 2 were asked for", run.Error);
-        Assert.Equal("[[0,0],[6,10],[10,0]]", Assert.Single(Result("out.geojson")["features"]!.AsArray())!["geometry"]!["coordinates"]!.ToJsonString());
+        Assert.Equal(
+            "[[0,0],[6,10],[10,0]]",
+            Assert.Single(Result("out.geojson")["features"]!.AsArray())!["geometry"]!["coordinates"]!.ToJsonString()
+        );
     }
 
     [Fact]
@@ -58,10 +81,22 @@ public sealed class FileCommandTests : IDisposable
         Write("layers/towns.csv", "x,y\n6,1\n");
         Write("layers/road.csv", "wkt\n\"LINESTRING (20 0,21 0.1,22 0)\"\n");
         ZipFile.CreateFromDirectory(scratch.PathOf("layers"), scratch.PathOf("map.zip"));
-        await Run("simplify", scratch.PathOf("map.zip"), "out.topojson", "--max", "--control", "towns", "--static", "road");
+        await Run(
+            "simplify",
+            scratch.PathOf("map.zip"),
+            "out.topojson",
+            "--max",
+            "--control",
+            "towns",
+            "--static",
+            "road"
+        );
         JsonNode topology = Result("out.topojson");
         Assert.Equal(["hill", "road"], topology["objects"]!.AsObject().Select(layer => layer.Key).Order());
-        Assert.Equal(["[[0,0],[6,10],[10,0]]", "[[20,0],[21,0.1],[22,0]]"], topology["arcs"]!.AsArray().Select(arc => arc!.ToJsonString()).Order(StringComparer.Ordinal));
+        Assert.Equal(
+            ["[[0,0],[6,10],[10,0]]", "[[20,0],[21,0.1],[22,0]]"],
+            topology["arcs"]!.AsArray().Select(arc => arc!.ToJsonString()).Order(StringComparer.Ordinal)
+        );
     }
 
     [Fact]
@@ -69,7 +104,9 @@ public sealed class FileCommandTests : IDisposable
     {
         string map = Write("fields.json", Neighbours);
         await Run("simplify", map, "out.topojson", "--area", "2", "--planar");
-        Assert.Single(Result("out.topojson")["arcs"]!.AsArray(), arc => arc!.ToJsonString() is "[[10,0],[10,10]]" or "[[10,10],[10,0]]");
+        Assert.Single(Result("out.topojson")["arcs"]!.AsArray(), arc =>
+            arc!.ToJsonString() is "[[10,0],[10,10]]" or "[[10,10],[10,0]]"
+        );
 
         Outcome run = await Run("simplify", map, "out.geojson", "--area", "0", "--planar", "--merge-below", "30");
         Assert.Contains("Merged 1 ", run.Error);
@@ -79,10 +116,12 @@ public sealed class FileCommandTests : IDisposable
     [Fact]
     public async Task Tags_are_nested_like_coordinates()
     {
-        const string Others = """{"type":"GeometryCollection","geometries":[{"type":"Point","coordinates":[50,50]},{"type":"Polygon","coordinates":[[[20,0],[24,0],[24,4],[22,5],[20,4],[20,0]]]}]}""";
+        const string Others =
+            """{"type":"GeometryCollection","geometries":[{"type":"Point","coordinates":[50,50]},{"type":"Polygon","coordinates":[[[20,0],[24,0],[24,4],[22,5],[20,4],[20,0]]]}]}""";
         Outcome run = await Run("rank", Write("hill.json", Hill + Others), "out.geojson", "--planar");
         Assert.Equal(0, run.ExitCode);
-        JsonNode features = Result("out.geojson")["features"]!, members = features[1]!["geometry"]!["geometries"]!;
+        JsonNode features = Result("out.geojson")["features"]!,
+            members = features[1]!["geometry"]!["geometries"]!;
         Assert.Equal("[null,1,10,50,null]", features[0]!["geometry"]!["tags"]!.ToJsonString());
         Assert.Equal("""{"type":"Point","coordinates":[50,50],"tags":null}""", members[0]!.ToJsonString());
         Assert.Matches(@"^\[\[null,\w+,\w+,2,\w+,null\]\]$", members[1]!["tags"]!.ToJsonString());
@@ -119,15 +158,26 @@ public sealed class FileCommandTests : IDisposable
     public async Task A_GISCUP_set_comes_back_as_GISCUP_text_with_its_own_coordinates()
     {
         string lines = Checkout.Shared("data", "giscup2014", "set1", "lines.txt");
-        Outcome run = await Run("simplify", lines, "out.txt", "--max", "--control", Checkout.Shared("data", "giscup2014", "set1", "points.txt"));
+        Outcome run = await Run(
+            "simplify",
+            lines,
+            "out.txt",
+            "--max",
+            "--control",
+            Checkout.Shared("data", "giscup2014", "set1", "points.txt")
+        );
         Assert.Contains("(927 removed)", run.Error);
         Assert.Equal(992 - 927, Positions(scratch.PathOf("out.txt")).Length);
         Assert.Subset(Positions(lines).ToHashSet(), Positions(scratch.PathOf("out.txt")).ToHashSet());
 
-        static (string Start, double X, double Y)[] Positions(string path) => [..
-            from line in File.ReadLines(path).Select(line => line.Split('>', '<'))
-            from pair in line[4].Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(pair => Array.ConvertAll(pair.Split(','), double.Parse))
-            select (line[0] + line[1], pair[0], pair[1])];
+        static (string Start, double X, double Y)[] Positions(string path) =>
+            [
+                .. from line in File.ReadLines(path).Select(line => line.Split('>', '<'))
+                from pair in line[4]
+                    .Split(' ', StringSplitOptions.RemoveEmptyEntries)
+                    .Select(pair => Array.ConvertAll(pair.Split(','), double.Parse))
+                select (line[0] + line[1], pair[0], pair[1]),
+            ];
     }
 
     [Theory]
@@ -142,7 +192,12 @@ public sealed class FileCommandTests : IDisposable
     [InlineData("rank", "out.topojson", "", "must end in .geojson")]
     public async Task A_wrong_call_exits_with_2(string command, string output, string flags, string expected)
     {
-        Outcome run = await Run(command, Write("hill.json", Hill), output, flags.Split(' ', StringSplitOptions.RemoveEmptyEntries));
+        Outcome run = await Run(
+            command,
+            Write("hill.json", Hill),
+            output,
+            flags.Split(' ', StringSplitOptions.RemoveEmptyEntries)
+        );
         Assert.Equal(2, run.ExitCode);
         Assert.Contains(expected, run.Error);
     }
@@ -150,14 +205,20 @@ public sealed class FileCommandTests : IDisposable
     [Fact]
     public async Task Bad_input_exits_with_1_and_leaves_the_output_as_it_was()
     {
-        string hill = Write("hill.json", Hill), output = Write("out.geojson", "before");
+        string hill = Write("hill.json", Hill),
+            output = Write("out.geojson", "before");
         (string Input, string Output, string[] Flags, string Message)[] cases =
         [
             (Write("cut.json", Hill[..^9]), "out.geojson", [], "cut.json: At line 1"),
             (scratch.PathOf("absent.json"), "out.geojson", [], "There is no file"),
             (hill, "absent/out.geojson", [], "There is no folder"),
             (hill, "out.geojson", ["--control", "towns"], "neither a file nor a layer"),
-            (hill, "out.geojson", ["--control", Write("metres.csv", "wkt\nSRID=27700;POINT(530000 180000)\n")], "different coordinate systems"),
+            (
+                hill,
+                "out.geojson",
+                ["--control", Write("metres.csv", "wkt\nSRID=27700;POINT(530000 180000)\n")],
+                "different coordinate systems"
+            ),
         ];
         foreach (var each in cases)
         {
@@ -170,7 +231,8 @@ public sealed class FileCommandTests : IDisposable
         Assert.Equal(4, Directory.GetFileSystemEntries(scratch.Folder).Length);
     }
 
-    private Task<Outcome> Run(string command, string input, string output, params string[] flags) => Tool.RunAsync([command, input, "-o", scratch.PathOf(output), .. flags]);
+    private Task<Outcome> Run(string command, string input, string output, params string[] flags) =>
+        Tool.RunAsync([command, input, "-o", scratch.PathOf(output), .. flags]);
 
     private JsonNode Result(string name) => JsonNode.Parse(File.ReadAllText(scratch.PathOf(name)))!;
 

@@ -6,10 +6,16 @@ namespace TopoTiles.EndToEnd.Tests.Fixtures;
 /// <summary>Reads HTTP answers, asserting what they are.</summary>
 public static class Answers
 {
-    public static async Task<JsonNode> JsonAsync(this HttpResponseMessage answer, HttpStatusCode expected = HttpStatusCode.OK)
+    public static async Task<JsonNode> JsonAsync(
+        this HttpResponseMessage answer,
+        HttpStatusCode expected = HttpStatusCode.OK
+    )
     {
         string body = await answer.Content.ReadAsStringAsync();
-        Assert.True(answer.StatusCode == expected, $"{answer.RequestMessage?.RequestUri} gave {answer.StatusCode}: {body}");
+        Assert.True(
+            answer.StatusCode == expected,
+            $"{answer.RequestMessage?.RequestUri} gave {answer.StatusCode}: {body}"
+        );
         return JsonNode.Parse(body)!;
     }
 
@@ -25,7 +31,10 @@ public static class Answers
 
     /// <summary>A header as it was sent, or null.</summary>
     public static string? Header(this HttpResponseMessage answer, string name) =>
-        answer.Headers.NonValidated.TryGetValues(name, out var values) || answer.Content.Headers.NonValidated.TryGetValues(name, out values) ? values.ToString() : null;
+        answer.Headers.NonValidated.TryGetValues(name, out var values)
+        || answer.Content.Headers.NonValidated.TryGetValues(name, out values)
+            ? values.ToString()
+            : null;
 
     public static string Text(this JsonNode node, string member) => node[member]!.GetValue<string>();
 }

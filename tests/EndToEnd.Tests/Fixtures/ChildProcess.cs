@@ -17,9 +17,19 @@ public sealed class ChildProcess : IDisposable
     private readonly StringBuilder output = new();
     private readonly StringBuilder error = new();
 
-    public ChildProcess(string program, IEnumerable<string> arguments, IReadOnlyDictionary<string, string>? environment = null, string? folder = null)
+    public ChildProcess(
+        string program,
+        IEnumerable<string> arguments,
+        IReadOnlyDictionary<string, string>? environment = null,
+        string? folder = null
+    )
     {
-        var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true, WorkingDirectory = folder };
+        var start = new ProcessStartInfo(program, arguments)
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+            WorkingDirectory = folder,
+        };
 
         // The tool optimises all its code at once, which pays on a large map. Here it would add seconds to every start.
         start.Environment["DOTNET_TC_QuickJit"] = "1";
@@ -51,7 +61,10 @@ public sealed class ChildProcess : IDisposable
         for (var clock = Stopwatch.StartNew(); ; await Task.Delay(20))
         {
             bool over = process.HasExited || clock.Elapsed > Patience;
-            if (Output.Split('\n').FirstOrDefault(line => line.StartsWith(prefix, StringComparison.Ordinal)) is { } found)
+            if (
+                Output.Split('\n').FirstOrDefault(line => line.StartsWith(prefix, StringComparison.Ordinal)) is
+                { } found
+            )
                 return found[prefix.Length..];
             Assert.False(over, $"No line starts with '{prefix}':\n{Output}\n{Error}");
         }

@@ -31,13 +31,24 @@ public sealed class Emulator : IAsyncLifetime, IDisposable
     }
 
     /// <summary>Writes a blob with the storage SDK, as a user would.</summary>
-    public async Task<BlobContentInfo> DropAsync(string name, byte[] content, params (string Name, string Value)[] metadata) =>
-        await Uploads.GetBlobClient(name).UploadAsync(new BinaryData(content), new BlobUploadOptions { Metadata = metadata.ToDictionary() });
+    public async Task<BlobContentInfo> DropAsync(
+        string name,
+        byte[] content,
+        params (string Name, string Value)[] metadata
+    ) =>
+        await Uploads
+            .GetBlobClient(name)
+            .UploadAsync(new BinaryData(content), new BlobUploadOptions { Metadata = metadata.ToDictionary() });
 
     public async Task<List<TableEntity>> ChunksOfAsync(string id) =>
-        await Chunks.QueryAsync<TableEntity>(TableClient.CreateQueryFilter($"PartitionKey gt {id + ":"} and PartitionKey lt {id + ";"}")).ToListAsync();
+        await Chunks
+            .QueryAsync<TableEntity>(
+                TableClient.CreateQueryFilter($"PartitionKey gt {id + ":"} and PartitionKey lt {id + ";"}")
+            )
+            .ToListAsync();
 
-    public async Task<HashSet<string>> VersionsOfAsync(string id) => [.. (await ChunksOfAsync(id)).Select(entity => entity.PartitionKey.Split(':')[1])];
+    public async Task<HashSet<string>> VersionsOfAsync(string id) =>
+        [.. (await ChunksOfAsync(id)).Select(entity => entity.PartitionKey.Split(':')[1])];
 
     public async Task DisposeAsync()
     {

@@ -33,12 +33,23 @@ internal sealed class FunctionsApp : MapServer, IAsyncDisposable
 
     public static async Task<FunctionsApp> StartAsync(string connection, Dictionary<string, string>? settings = null)
     {
-        string assembly = Tool.BuiltAssembly("functions/TopoTiles.Functions", "TopoTiles.Functions.dll"), folder = Path.GetDirectoryName(assembly)!;
+        string assembly = Tool.BuiltAssembly("functions/TopoTiles.Functions", "TopoTiles.Functions.dll"),
+            folder = Path.GetDirectoryName(assembly)!;
         var channel = new WorkerChannel();
         await channel.StartAsync();
         var worker = new ChildProcess(
             "dotnet",
-            [assembly, "--functions-uri", $"http://127.0.0.1:{channel.Port}", "--functions-worker-id", "worker", "--functions-request-id", "request", "--functions-grpc-max-message-length", "134217728"],
+            [
+                assembly,
+                "--functions-uri",
+                $"http://127.0.0.1:{channel.Port}",
+                "--functions-worker-id",
+                "worker",
+                "--functions-request-id",
+                "request",
+                "--functions-grpc-max-message-length",
+                "134217728",
+            ],
             new Dictionary<string, string>(settings ?? [])
             {
                 ["FUNCTIONS_APPLICATION_DIRECTORY"] = folder,
@@ -46,20 +57,39 @@ internal sealed class FunctionsApp : MapServer, IAsyncDisposable
                 ["AzureWebJobsStorage"] = connection,
                 ["APPLICATIONINSIGHTS_CONNECTION_STRING"] = "",
             },
-            folder);
+            folder
+        );
         try
         {
             await channel.ReceiveAsync("startStream");
-            JsonNode ready = await channel.CallAsync("workerInit", new { hostVersion = "4.0.0", functionAppDirectory = folder });
+            JsonNode ready = await channel.CallAsync(
+                "workerInit",
+                new { hostVersion = "4.0.0", functionAppDirectory = folder }
+            );
             JsonNode declared = await channel.CallAsync("functionsMetadata", new { functionAppDirectory = folder });
-            List<AppFunction> functions = [.. declared["functionMetadataResults"]!.AsArray().Select(metadata =>
-                new AppFunction(metadata!.Text("name"), metadata!, JsonNode.Parse((string)metadata!["rawBindings"]![0]!)!))];
+            List<AppFunction> functions =
+            [
+                .. declared["functionMetadataResults"]!
+                    .AsArray()
+                    .Select(metadata => new AppFunction(
+                        metadata!.Text("name"),
+                        metadata!,
+                        JsonNode.Parse((string)metadata!["rawBindings"]![0]!)!
+                    )),
+            ];
             foreach (AppFunction function in functions)
-                await channel.CallAsync("functionLoad", new { functionId = function.Name, metadata = function.Metadata }, function.Name);
+                await channel.CallAsync(
+                    "functionLoad",
+                    new { functionId = function.Name, metadata = function.Metadata },
+                    function.Name
+                );
             var app = new FunctionsApp(channel, worker, new Uri(ready["capabilities"]!.Text("HttpUri")), functions);
 
             // The worker allows 5 s between an invocation and its request, and on a busy machine its first request takes longer.
-            await Wait.UntilAsync(async () => await Record.ExceptionAsync(() => app.Http.GetStringAsync("health")) is null, () => app.Log);
+            await Wait.UntilAsync(
+                async () => await Record.ExceptionAsync(() => app.Http.GetStringAsync("health")) is null,
+                () => app.Log
+            );
             return app;
         }
         catch (Exception error)
@@ -72,12 +102,32 @@ internal sealed class FunctionsApp : MapServer, IAsyncDisposable
 
     public Task TriggerBlobAsync(string blob)
     {
-        byte[] content = JsonSerializer.SerializeToUtf8Bytes(new { Connection = "AzureWebJobsStorage", ContainerName = "maps", BlobName = blob });
-        return TriggerAsync("Ingest", new { modelBindingData = new { version = "1.0", source = "AzureStorageBlobs", contentType = "application/json", content } });
+        byte[] content = JsonSerializer.SerializeToUtf8Bytes(
+            new
+            {
+                Connection = "AzureWebJobsStorage",
+                ContainerName = "maps",
+                BlobName = blob,
+            }
+        );
+        return TriggerAsync(
+            "Ingest",
+            new
+            {
+                modelBindingData = new
+                {
+                    version = "1.0",
+                    source = "AzureStorageBlobs",
+                    contentType = "application/json",
+                    content,
+                },
+            }
+        );
     }
 
     /// <summary>Invokes a function with the data of its trigger, and fails unless it succeeds.</summary>
-    public Task TriggerAsync(string name, object data) => InvokeAsync(channel, Functions.Single(function => function.Name == name), $"{Guid.NewGuid()}", data, []);
+    public Task TriggerAsync(string name, object data) =>
+        InvokeAsync(channel, Functions.Single(function => function.Name == name), $"{Guid.NewGuid()}", data, []);
 
     public async ValueTask DisposeAsync()
     {
@@ -86,29 +136,53 @@ internal sealed class FunctionsApp : MapServer, IAsyncDisposable
         await channel.DisposeAsync();
     }
 
-    private static Task<JsonNode> InvokeAsync(WorkerChannel channel, AppFunction function, string invocationId, object data, RouteValueDictionary values) => channel.CallAsync(
-        "invocation",
-        new
-        {
-            invocationId,
-            functionId = function.Name,
-            inputData = new[] { new { name = function.Trigger.Text("name"), data } },
-            triggerMetadata = values.Where(value => value.Value is not null).ToDictionary(value => value.Key, value => new { @string = value.Value }),
-            traceContext = new { traceParent = "00-0123456789abcdef0123456789abcdef-0123456789abcdef-00" },
-        },
-        invocationId);
+    private static Task<JsonNode> InvokeAsync(
+        WorkerChannel channel,
+        AppFunction function,
+        string invocationId,
+        object data,
+        RouteValueDictionary values
+    ) =>
+        channel.CallAsync(
+            "invocation",
+            new
+            {
+                invocationId,
+                functionId = function.Name,
+                inputData = new[] { new { name = function.Trigger.Text("name"), data } },
+                triggerMetadata = values
+                    .Where(value => value.Value is not null)
+                    .ToDictionary(value => value.Key, value => new { @string = value.Value }),
+                traceContext = new { traceParent = "00-0123456789abcdef0123456789abcdef-0123456789abcdef-00" },
+            },
+            invocationId
+        );
 
     /// <summary>Finds a request's function, invokes it, and proxies the request to the worker.</summary>
-    private sealed class Router(WorkerChannel channel, Uri httpUri, List<AppFunction> functions) : DelegatingHandler(new SocketsHttpHandler())
+    private sealed class Router(WorkerChannel channel, Uri httpUri, List<AppFunction> functions)
+        : DelegatingHandler(new SocketsHttpHandler())
     {
-        protected override async Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellationToken)
+        protected override async Task<HttpResponseMessage> SendAsync(
+            HttpRequestMessage request,
+            CancellationToken cancellationToken
+        )
         {
-            string path = request.RequestUri!.AbsolutePath, id = $"{Guid.NewGuid()}";
+            string path = request.RequestUri!.AbsolutePath,
+                id = $"{Guid.NewGuid()}";
             var (function, values) = functions
-                .Where(function => function.Trigger["methods"]?.AsArray().Any(method => new HttpMethod((string)method!) == request.Method) == true)
+                .Where(function =>
+                    function
+                        .Trigger["methods"]
+                        ?.AsArray()
+                        .Any(method => new HttpMethod((string)method!) == request.Method) == true
+                )
                 .Select(function => (function, values: new RouteValueDictionary()))
-                .Single(match => new TemplateMatcher(TemplateParser.Parse(match.function.Trigger.Text("route")), []).TryMatch(path, match.values)
-                    && match.values["nothing"] is null);
+                .Single(match =>
+                    new TemplateMatcher(TemplateParser.Parse(match.function.Trigger.Text("route")), []).TryMatch(
+                        path,
+                        match.values
+                    ) && match.values["nothing"] is null
+                );
 
             request.Headers.Add("x-ms-invocation-id", id);
             request.Headers.Add("X-Forwarded-Host", PublicUrl.Host);

@@ -38,7 +38,8 @@ internal sealed class Instance : MapServer, IAsyncDisposable
     public static async Task<Instance> StartAsync(StorageAddress address, Settings? settings = null)
     {
         WebApplicationBuilder builder = LoopbackServer.On([0]);
-        builder.Services.AddRouting()
+        builder
+            .Services.AddRouting()
             .AddSingleton<TimeProvider, ShiftedClock>()
             .AddTopoTiles(settings ?? new Settings(), address);
         WebApplication app = builder.Build();
@@ -47,7 +48,8 @@ internal sealed class Instance : MapServer, IAsyncDisposable
         return new Instance(app);
     }
 
-    public T Get<T>() where T : notnull => app.Services.GetRequiredService<T>();
+    public T Get<T>()
+        where T : notnull => app.Services.GetRequiredService<T>();
 
     /// <summary>The sum of a counter, or the count of a histogram, over the measurements that have these tag values.</summary>
     public double Measured(string instrument, params string[] tags) =>
@@ -81,5 +83,9 @@ internal sealed class Instance : MapServer, IAsyncDisposable
     }
 
     private void Add(Instrument instrument, ReadOnlySpan<KeyValuePair<string, object?>> tags, double value) =>
-        sums.AddOrUpdate(string.Join(' ', tags.ToArray().Select(tag => tag.Value).Prepend(instrument.Name)), value, (_, sum) => sum + value);
+        sums.AddOrUpdate(
+            string.Join(' ', tags.ToArray().Select(tag => tag.Value).Prepend(instrument.Name)),
+            value,
+            (_, sum) => sum + value
+        );
 }

@@ -24,8 +24,10 @@ public sealed class LocalHost : MapServer, IAsyncDisposable
     }
 
     /// <summary>Starts a host on the storage that <paramref name="arguments"/> name, with settings in its environment.</summary>
-    public static Task<LocalHost> StartWithAsync(string[] arguments, IReadOnlyDictionary<string, string>? settings = null) =>
-        LaunchAsync(arguments, settings, null);
+    public static Task<LocalHost> StartWithAsync(
+        string[] arguments,
+        IReadOnlyDictionary<string, string>? settings = null
+    ) => LaunchAsync(arguments, settings, null);
 
     public async ValueTask DisposeAsync()
     {
@@ -35,9 +37,17 @@ public sealed class LocalHost : MapServer, IAsyncDisposable
         data?.Dispose();
     }
 
-    private static async Task<LocalHost> LaunchAsync(string[] arguments, IReadOnlyDictionary<string, string>? settings, Scratch? data)
+    private static async Task<LocalHost> LaunchAsync(
+        string[] arguments,
+        IReadOnlyDictionary<string, string>? settings,
+        Scratch? data
+    )
     {
-        var process = new ChildProcess("dotnet", [Tool.Assembly, "serve", "--port", $"{FreePorts.Take()}", .. arguments], settings);
+        var process = new ChildProcess(
+            "dotnet",
+            [Tool.Assembly, "serve", "--port", $"{FreePorts.Take()}", .. arguments],
+            settings
+        );
         try
         {
             return new LocalHost(process, new Uri(await process.LineAsync("Ready: ")), data);

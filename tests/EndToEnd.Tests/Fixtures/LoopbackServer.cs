@@ -14,12 +14,14 @@ internal static class LoopbackServer
     {
         WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new());
         builder.Services.Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromMilliseconds(100));
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(server =>
-        {
-            server.Limits.MinRequestBodyDataRate = null;
-            foreach (int port in ports)
-                server.Listen(IPAddress.Loopback, port, endpoint => endpoint.Protocols = protocols);
-        });
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(server =>
+            {
+                server.Limits.MinRequestBodyDataRate = null;
+                foreach (int port in ports)
+                    server.Listen(IPAddress.Loopback, port, endpoint => endpoint.Protocols = protocols);
+            });
         return builder;
     }
 }

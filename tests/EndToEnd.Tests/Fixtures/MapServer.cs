@@ -46,13 +46,18 @@ public abstract class MapServer(Uri url, HttpMessageHandler? handler = null)
                 status = JsonNode.Parse(await answer.Content.ReadAsStringAsync())!;
                 return answer.IsSuccessStatusCode && until(status);
             },
-            () => $"{status}\n{Log}");
+            () => $"{status}\n{Log}"
+        );
         return status!;
     }
 
     public async Task<JsonNode> JsonAsync(string path) => await (await Http.GetAsync(path)).JsonAsync();
 
-    public async Task<HttpResponseMessage> SendAsync(string method, string path, params (string Name, string Value)[] headers)
+    public async Task<HttpResponseMessage> SendAsync(
+        string method,
+        string path,
+        params (string Name, string Value)[] headers
+    )
     {
         using var request = new HttpRequestMessage(new HttpMethod(method), path);
         foreach (var (name, value) in headers)
@@ -60,14 +65,21 @@ public abstract class MapServer(Uri url, HttpMessageHandler? handler = null)
         return await Http.SendAsync(request);
     }
 
-    public async Task<HttpStatusCode> StatusOfAsync(string path, string method = "GET") => (await SendAsync(method, path)).StatusCode;
+    public async Task<HttpStatusCode> StatusOfAsync(string path, string method = "GET") =>
+        (await SendAsync(method, path)).StatusCode;
 
-    public async Task<string> TokenAsync(string id, string query = "") => (await (await SendAsync("POST", $"maps/{id}/tokens{query}")).JsonAsync()).Text("token");
+    public async Task<string> TokenAsync(string id, string query = "") =>
+        (await (await SendAsync("POST", $"maps/{id}/tokens{query}")).JsonAsync()).Text("token");
 
     /// <summary>Fails unless the sample tiles under a path, such as <c>maps/a</c>, are just those that the engine cuts from this map.</summary>
     public async Task AssertServesAsync(string path, SampleMap map, string query = "")
     {
         foreach (var tile in map.Tiles)
-            Assert.True(map.Cut(path.Split('/')[1], tile).AsEnumerable().SequenceEqual(await Http.GetByteArrayAsync($"{path}/tiles/{tile}.mvt{query}")), $"{path} differs in {tile}.");
+            Assert.True(
+                map.Cut(path.Split('/')[1], tile)
+                    .AsEnumerable()
+                    .SequenceEqual(await Http.GetByteArrayAsync($"{path}/tiles/{tile}.mvt{query}")),
+                $"{path} differs in {tile}."
+            );
     }
 }

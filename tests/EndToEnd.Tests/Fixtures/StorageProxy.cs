@@ -6,7 +6,17 @@ using Microsoft.AspNetCore.Http.Features;
 
 namespace TopoTiles.EndToEnd.Tests.Fixtures;
 
-public enum Fault { None, Error500, Busy503, Reset, Delay, LostReply, CutReply, Refuse403 }
+public enum Fault
+{
+    None,
+    Error500,
+    Busy503,
+    Reset,
+    Delay,
+    LostReply,
+    CutReply,
+    Refuse403,
+}
 
 /// <summary>One call to storage. The target is its path and query, unescaped, and the body is its start.</summary>
 public sealed record StorageCall(string Method, string Target, string Body)
@@ -17,7 +27,8 @@ public sealed record StorageCall(string Method, string Target, string Body)
 
     public bool WritesChunk => Method == "PUT" && Target.Contains("/chunks(");
 
-    public bool ReadsUpload => Method == "GET" && Target.StartsWith("/devstoreaccount1/maps/", StringComparison.Ordinal);
+    public bool ReadsUpload =>
+        Method == "GET" && Target.StartsWith("/devstoreaccount1/maps/", StringComparison.Ordinal);
 
     public bool WritesUpload =>
         Method == "PUT" && Target.StartsWith("/devstoreaccount1/maps/", StringComparison.Ordinal);
@@ -25,7 +36,8 @@ public sealed record StorageCall(string Method, string Target, string Body)
     /// <summary>Whether it came from a client with a signed URL, and not from the server.</summary>
     public bool IsSigned => Target.Contains("sig=");
 
-    public bool WritesState(string state) => Target.Contains("/maps") && Body.Replace("\\u0022", "").Replace("\\\"", "").Contains($"state:{state},");
+    public bool WritesState(string state) =>
+        Target.Contains("/maps") && Body.Replace("\\u0022", "").Replace("\\\"", "").Contains($"state:{state},");
 }
 
 /// <summary>A loopback proxy before a test's own Azurite, which records the calls and can hold or spoil them.</summary>
@@ -33,7 +45,9 @@ public sealed class StorageProxy : IAsyncDisposable
 {
     private static readonly string[] HopHeaders = ["Host", "Connection", "Keep-Alive", "Transfer-Encoding", "Expect"];
 
-    private readonly HttpClient upstream = new(new SocketsHttpHandler { PooledConnectionIdleTimeout = TimeSpan.FromSeconds(2) });
+    private readonly HttpClient upstream = new(
+        new SocketsHttpHandler { PooledConnectionIdleTimeout = TimeSpan.FromSeconds(2) }
+    );
     private readonly int firstPort = FreePorts.Take(3);
     private readonly int storagePort;
     private readonly WebApplication app;
@@ -89,13 +103,22 @@ public sealed class StorageProxy : IAsyncDisposable
         await http.Request.Body.CopyToAsync(received);
         byte[] body = received.ToArray();
         string target = http.Features.Get<IHttpRequestFeature>()!.RawTarget;
-        var call = new StorageCall(http.Request.Method, Uri.UnescapeDataString(target), Encoding.UTF8.GetString(body, 0, Math.Min(body.Length, 1000)));
+        var call = new StorageCall(
+            http.Request.Method,
+            Uri.UnescapeDataString(target),
+            Encoding.UTF8.GetString(body, 0, Math.Min(body.Length, 1000))
+        );
         Calls.Enqueue(call);
 
         Fault fault = await Intercept(call);
         if (fault is Fault.Error500 or Fault.Busy503 or Fault.Refuse403)
         {
-            http.Response.StatusCode = fault switch { Fault.Error500 => 500, Fault.Busy503 => 503, _ => 403 };
+            http.Response.StatusCode = fault switch
+            {
+                Fault.Error500 => 500,
+                Fault.Busy503 => 503,
+                _ => 403,
+            };
             http.Response.Headers.AccessControlAllowOrigin = http.Request.Headers.Origin;
             return;
         }
@@ -114,9 +137,21 @@ public sealed class StorageProxy : IAsyncDisposable
     private async Task<HttpResponseMessage> ForwardAsync(HttpContext http, string target, byte[] body)
     {
         // The signature covers the target just as it was written.
-        var url = new Uri($"http://127.0.0.1:{storagePort + http.Connection.LocalPort - firstPort}{target}", new UriCreationOptions { DangerousDisablePathAndQueryCanonicalization = true });
-        using var request = new HttpRequestMessage(new HttpMethod(http.Request.Method), url) { Content = new ByteArrayContent(body) };
-        foreach (var (name, value) in http.Request.Headers.ExceptBy(HopHeaders, header => header.Key, StringComparer.OrdinalIgnoreCase))
+        var url = new Uri(
+            $"http://127.0.0.1:{storagePort + http.Connection.LocalPort - firstPort}{target}",
+            new UriCreationOptions { DangerousDisablePathAndQueryCanonicalization = true }
+        );
+        using var request = new HttpRequestMessage(new HttpMethod(http.Request.Method), url)
+        {
+            Content = new ByteArrayContent(body),
+        };
+        foreach (
+            var (name, value) in http.Request.Headers.ExceptBy(
+                HopHeaders,
+                header => header.Key,
+                StringComparer.OrdinalIgnoreCase
+            )
+        )
         {
             if (!request.Headers.TryAddWithoutValidation(name, value.ToString()))
                 request.Content.Headers.TryAddWithoutValidation(name, value.ToString());
@@ -128,7 +163,9 @@ public sealed class StorageProxy : IAsyncDisposable
     {
         response.StatusCode = (int)reply.StatusCode;
         var headers = reply.Headers.NonValidated.Concat(reply.Content.Headers.NonValidated);
-        foreach (var (name, value) in headers.ExceptBy(HopHeaders, header => header.Key, StringComparer.OrdinalIgnoreCase))
+        foreach (
+            var (name, value) in headers.ExceptBy(HopHeaders, header => header.Key, StringComparer.OrdinalIgnoreCase)
+        )
             response.Headers[name] = value.ToString();
 
         byte[] body = await reply.Content.ReadAsByteArrayAsync();

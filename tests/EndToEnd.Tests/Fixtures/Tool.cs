@@ -5,7 +5,8 @@ public static class Tool
 {
     public static string Assembly { get; } = BuiltAssembly("cli", "TopoTiles.Cli.dll");
 
-    public static Task<Outcome> RunAsync(params IEnumerable<string> arguments) => ChildProcess.RunAsync("dotnet", [Assembly, .. arguments]);
+    public static Task<Outcome> RunAsync(params IEnumerable<string> arguments) =>
+        ChildProcess.RunAsync("dotnet", [Assembly, .. arguments]);
 
     /// <summary>A project's output, in the configuration that the tests were built in.</summary>
     public static string BuiltAssembly(string project, string name)

@@ -14,5 +14,6 @@ public static class Wait
         }
     }
 
-    public static Task UntilAsync(Func<bool> holds, Func<string>? why = null) => UntilAsync(() => Task.FromResult(holds()), why);
+    public static Task UntilAsync(Func<bool> holds, Func<string>? why = null) =>
+        UntilAsync(() => Task.FromResult(holds()), why);
 }

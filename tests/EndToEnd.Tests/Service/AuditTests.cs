@@ -33,30 +33,47 @@ public sealed class AuditTests(DemoHost demo, ITestOutputHelper output)
     [InlineData("weighted")]
     public async Task It_finds_none_with_the_other_methods(string method)
     {
-        foreach (string map in Maps.Keys) Assert.True(await AuditAsync(map, method) > 0);
+        foreach (string map in Maps.Keys)
+            Assert.True(await AuditAsync(map, method) > 0);
     }
 
     /// <summary>Fails on any fault, and returns the gzipped bytes of the tiles that were judged.</summary>
     private async Task<int> AuditAsync(string map, string method)
     {
         var (maxZoom, points) = Maps[map];
-        await demo.Host.IngestAsync(map, points is null ? await File.ReadAllBytesAsync(PathOf(map)) : Zip(map, points), $"?method={method}");
+        await demo.Host.IngestAsync(
+            map,
+            points is null ? await File.ReadAllBytesAsync(PathOf(map)) : Zip(map, points),
+            $"?method={method}"
+        );
 
-        Outcome audit = await ChildProcess.RunAsync(Python, [
-            Checkout.Shared("tools", "audit-tiles"), $"{demo.Host.Url}maps/{map}/tiles/{{z}}/{{x}}/{{y}}.mvt", PathOf(map), "--max-zoom", $"{maxZoom}",
-            .. points is null ? [] : (string[])["--points", PathOf(points)]]);
+        Outcome audit = await ChildProcess.RunAsync(
+            Python,
+            [
+                Checkout.Shared("tools", "audit-tiles"),
+                $"{demo.Host.Url}maps/{map}/tiles/{{z}}/{{x}}/{{y}}.mvt",
+                PathOf(map),
+                "--max-zoom",
+                $"{maxZoom}",
+                .. points is null ? [] : (string[])["--points", PathOf(points)],
+            ]
+        );
 
         output.WriteLine(audit.Output);
         Assert.True(audit.ExitCode == 0, audit.Output + audit.Error);
         string[] lines = audit.Output.TrimEnd().Split('\n');
         if (points is not null)
-            Assert.Equal(JsonNode.Parse(await File.ReadAllTextAsync(PathOf(points)))!["features"]!.AsArray().Count, Count(lines[0], "points"));
+            Assert.Equal(
+                JsonNode.Parse(await File.ReadAllTextAsync(PathOf(points)))!["features"]!.AsArray().Count,
+                Count(lines[0], "points")
+            );
         return Count(lines[^1], "gzip_bytes");
     }
 
     private static string PathOf(string map) => Checkout.Shared("data", "audit", $"{map}.geojson");
 
-    private static int Count(string line, string name) => int.Parse(line.Split($" {name}=")[1].Split(' ')[0], CultureInfo.InvariantCulture);
+    private static int Count(string line, string name) =>
+        int.Parse(line.Split($" {name}=")[1].Split(' ')[0], CultureInfo.InvariantCulture);
 
     private static byte[] Zip(params string[] layers)
     {
@@ -68,7 +85,12 @@ public sealed class AuditTests(DemoHost demo, ITestOutputHelper output)
 
     private sealed class AuditTheoryAttribute : TheoryAttribute
     {
-        public AuditTheoryAttribute() => Skip = Checkout.SharedIsAbsent
-            ?? (Checkout.IsCi || Directory.Exists("/usr/lib/python3/dist-packages/shapely") ? null : "Needs Debian's python3-shapely.");
+        public AuditTheoryAttribute() =>
+            Skip = Checkout.SharedIsAbsent
+                ?? (
+                    Checkout.IsCi || Directory.Exists("/usr/lib/python3/dist-packages/shapely")
+                        ? null
+                        : "Needs Debian's python3-shapely."
+                );
     }
 }

@@ -6,7 +6,8 @@ namespace TopoTiles.EndToEnd.Tests.Service;
 
 public sealed class ColdTileTests(Emulator storage) : ProxiedTests(storage)
 {
-    private static readonly SampleMap Small = new(1, side: 19, verticesPerBorder: 30), TenTimesTheArea = new(1, side: 60, verticesPerBorder: 30);
+    private static readonly SampleMap Small = new(1, side: 19, verticesPerBorder: 30),
+        TenTimesTheArea = new(1, side: 60, verticesPerBorder: 30);
 
     [Theory]
     [InlineData("small")]
@@ -15,7 +16,10 @@ public sealed class ColdTileTests(Emulator storage) : ProxiedTests(storage)
     {
         SampleMap map = id == "small" ? Small : TenTimesTheArea;
         await Direct.PublishAsync(id, map.Bytes);
-        Assert.True(id == "small" || (await Storage.ChunksOfAsync(id)).Count > 8, "The map must have more entities than a tile may read.");
+        Assert.True(
+            id == "small" || (await Storage.ChunksOfAsync(id)).Count > 8,
+            "The map must have more entities than a tile may read."
+        );
 
         foreach (TileId tile in map.Tiles)
         {
@@ -45,21 +49,31 @@ public sealed class ColdTileTests(Emulator storage) : ProxiedTests(storage)
         await Direct.PublishAsync("crowd", Older.Bytes);
         var (reached, fate) = Proxy.Hold(call => call.ReadsChunk && !call.Target.Contains("manifest"));
 
-        Task<byte[][]> tiles = Task.WhenAll(Enumerable.Range(0, 100).Select(_ => Proxied.Http.GetByteArrayAsync($"maps/crowd/tiles/{Older.Tiles[3]}.mvt")));
+        Task<byte[][]> tiles = Task.WhenAll(
+            Enumerable
+                .Range(0, 100)
+                .Select(_ => Proxied.Http.GetByteArrayAsync($"maps/crowd/tiles/{Older.Tiles[3]}.mvt"))
+        );
         await reached;
         await Wait.UntilAsync(() => Proxied.Measured("topotiles.cache.lookups", "tiles") == 100);
         fate.SetResult(Fault.None);
 
         Assert.All(await tiles, tile => Assert.Equal(Older.Cut("crowd", Older.Tiles[3]), tile));
         Assert.Equal(1, Proxied.Measured("topotiles.tile.cut.duration"));
-        Assert.Equal(Proxy.Calls.Where(call => call.ReadsChunk).Distinct().Count(), Proxied.Measured("topotiles.cache.lookups", "miss", "chunks") + 1);
+        Assert.Equal(
+            Proxy.Calls.Where(call => call.ReadsChunk).Distinct().Count(),
+            Proxied.Measured("topotiles.cache.lookups", "miss", "chunks") + 1
+        );
     }
 
     [Fact]
     public async Task The_caches_stay_within_their_bytes_and_keep_what_was_used_last()
     {
         const int Budget = 1 << 20;
-        await using Instance tight = await Instance.StartAsync(Storage.Connection, new Settings { CacheBytes = Budget });
+        await using Instance tight = await Instance.StartAsync(
+            Storage.Connection,
+            new Settings { CacheBytes = Budget }
+        );
         await Direct.PublishAsync("tight", Older.Bytes);
         TileId[] tiles = [.. Enumerable.Range(0, 1000).Select(step => Older.TileAt(step / 1000.0, 0.4, 22))];
 

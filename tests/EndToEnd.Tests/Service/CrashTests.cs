@@ -5,9 +5,14 @@ namespace TopoTiles.EndToEnd.Tests.Service;
 /// <summary>Real processes, killed with no warning, on an Azurite that lives on.</summary>
 public sealed class CrashTests(Emulator storage) : ProxiedTests(storage)
 {
-    private const string Stages = "queueing reading noding faces ranking packing budgeting storing publishing published";
+    private const string Stages =
+        "queueing reading noding faces ranking packing budgeting storing publishing published";
 
-    private static readonly Dictionary<string, string> Settings = new() { ["TopoTiles__LeaseSeconds"] = "2", ["Logging__LogLevel__TopoTiles"] = "Debug" };
+    private static readonly Dictionary<string, string> Settings = new()
+    {
+        ["TopoTiles__LeaseSeconds"] = "2",
+        ["Logging__LogLevel__TopoTiles"] = "Debug",
+    };
 
     [Fact]
     public async Task Killed_at_each_stage_readers_see_the_old_version_whole_and_then_the_new_one_whole()
@@ -19,7 +24,8 @@ public sealed class CrashTests(Emulator storage) : ProxiedTests(storage)
             await host.IngestAsync("crash", editions[1].Bytes);
             foreach (var (round, stage) in Stages.Split(' ').Index())
             {
-                SampleMap next = editions[round % 2], old = editions[(round + 1) % 2];
+                SampleMap next = editions[round % 2],
+                    old = editions[(round + 1) % 2];
                 string before = (await Direct.WaitAsync("crash")).Text("version");
 
                 await KillAtAsync(host, stage, next);
@@ -46,8 +52,12 @@ public sealed class CrashTests(Emulator storage) : ProxiedTests(storage)
     public async Task Racing_uploads_to_two_hosts_on_one_account_end_with_the_newest_served()
     {
         LocalHost[] hosts = await Task.WhenAll(StartAsync(Storage.Connection), StartAsync(Storage.Connection));
-        await using LocalHost one = hosts[0], other = hosts[1];
-        SampleMap[] editions = [.. Enumerable.Range(0, 6).Select(edition => new SampleMap(edition, side: 20 - 3 * edition))];
+        await using LocalHost one = hosts[0],
+            other = hosts[1];
+        SampleMap[] editions =
+        [
+            .. Enumerable.Range(0, 6).Select(edition => new SampleMap(edition, side: 20 - 3 * edition)),
+        ];
 
         // In turn, each smaller and so quicker than the one before; then all at once, where the blob tells which came last.
         foreach (var (index, edition) in editions.Index())
@@ -70,23 +80,30 @@ public sealed class CrashTests(Emulator storage) : ProxiedTests(storage)
         }
     }
 
-    private static Task<LocalHost> StartAsync(string connection) => LocalHost.StartWithAsync(["--connection", connection], Settings);
+    private static Task<LocalHost> StartAsync(string connection) =>
+        LocalHost.StartWithAsync(["--connection", connection], Settings);
 
     private async Task KillAtAsync(LocalHost host, string stage, SampleMap upload)
     {
         // The engine's stages make no call to hold, so the log tells of them, and the first write after them is held.
-        int reads = 0, logged = host.Process.Error.Length;
-        var (reached, fate) = Proxy.Hold(call => stage switch
-        {
-            "queueing" => call.WritesState("Queued"),
-            "reading" => call.ReadsUpload && Interlocked.Increment(ref reads) > 1,
-            "storing" => call.WritesChunk && call.Target.Contains("manifest"),
-            "publishing" or "published" => call.WritesState("Ready"),
-            _ => call.WritesChunk,
-        });
+        int reads = 0,
+            logged = host.Process.Error.Length;
+        var (reached, fate) = Proxy.Hold(call =>
+            stage switch
+            {
+                "queueing" => call.WritesState("Queued"),
+                "reading" => call.ReadsUpload && Interlocked.Increment(ref reads) > 1,
+                "storing" => call.WritesChunk && call.Target.Contains("manifest"),
+                "publishing" or "published" => call.WritesState("Ready"),
+                _ => call.WritesChunk,
+            }
+        );
         Task sent = host.PutAsync("crash", upload.Bytes);
         if (stage is "noding" or "faces" or "ranking" or "packing" or "budgeting")
-            await Wait.UntilAsync(() => host.Process.Error.AsSpan(logged).Contains($"crash: {stage}", StringComparison.Ordinal), () => host.Process.Error);
+            await Wait.UntilAsync(
+                () => host.Process.Error.AsSpan(logged).Contains($"crash: {stage}", StringComparison.Ordinal),
+                () => host.Process.Error
+            );
         else
             await reached;
 
@@ -100,6 +117,8 @@ public sealed class CrashTests(Emulator storage) : ProxiedTests(storage)
         host.Process.Kill();
         fate.TrySetResult(Fault.Reset);
         Proxy.Intercept = StorageProxy.Pass;
-        await sent.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        await sent.ConfigureAwait(
+            ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext
+        );
     }
 }

@@ -28,10 +28,15 @@ public sealed class FramingRouteTests(Emulator storage) : IClassFixture<Emulator
     public async Task The_viewer_frames_by_the_widest_gap_and_a_long_edge_is_none(string type, string at, string frame)
     {
         var module = new Uri(Path.Combine(Checkout.Root, "functions", "TopoTiles.Service", "Viewer", "framing.js"));
-        Outcome run = await ChildProcess.RunAsync("node", "--input-type=module", "-e", $$"""
+        Outcome run = await ChildProcess.RunAsync(
+            "node",
+            "--input-type=module",
+            "-e",
+            $$"""
             import { tightBounds } from '{{module.AbsoluteUri}}';
             console.log(JSON.stringify(tightBounds([{ type: '{{type}}', coordinates: {{at}} }]) ?? null));
-            """);
+            """
+        );
 
         Assert.Equal(frame, run.Output.Trim());
     }

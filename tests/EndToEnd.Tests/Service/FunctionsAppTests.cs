@@ -29,10 +29,13 @@ public sealed class FunctionsAppTests(Emulator storage) : IClassFixture<Emulator
         foreach (var tile in Map.Tiles[1..])
         {
             string path = $"maps/parcels/tiles/{tile}.mvt";
-            using HttpResponseMessage ours = await app.SendAsync("GET", path, ("Accept-Encoding", "gzip")), theirs = await local.SendAsync("GET", path, ("Accept-Encoding", "gzip"));
+            using HttpResponseMessage ours = await app.SendAsync("GET", path, ("Accept-Encoding", "gzip")),
+                theirs = await local.SendAsync("GET", path, ("Accept-Encoding", "gzip"));
             Assert.Equal(HttpStatusCode.OK, ours.StatusCode);
             Assert.Equal(await theirs.Content.ReadAsByteArrayAsync(), await ours.Content.ReadAsByteArrayAsync());
-            Assert.All((string[])["ETag", "Cache-Control", "Vary", "Content-Type", "Content-Encoding"], name => Assert.Equal(theirs.Header(name), ours.Header(name)));
+            Assert.All((string[])["ETag", "Cache-Control", "Vary", "Content-Type", "Content-Encoding"], name =>
+                Assert.Equal(theirs.Header(name), ours.Header(name))
+            );
         }
         Assert.Contains(app.Logs, line => line.Contains("Serving parcels"));
     }
@@ -41,21 +44,38 @@ public sealed class FunctionsAppTests(Emulator storage) : IClassFixture<Emulator
     public async Task It_has_a_function_for_each_route_and_asks_for_a_key_on_just_the_writes()
     {
         Assert.Equal(
-            Routes.All.Select(route => $"{route.Name} {route.Template} {string.Join(',', route.Methods)} {(route.IsWrite ? "Function" : "Anonymous")}").Order(),
-            app.Functions.Where(function => function.Trigger.Text("type") == "httpTrigger").Select(Declared).Order());
+            Routes
+                .All.Select(route =>
+                    $"{route.Name} {route.Template} {string.Join(',', route.Methods)} {(route.IsWrite ? "Function" : "Anonymous")}"
+                )
+                .Order(),
+            app.Functions.Where(function => function.Trigger.Text("type") == "httpTrigger").Select(Declared).Order()
+        );
 
         // Over the 30 MB that the worker's own web server takes by default.
         await app.PutAsync("every", [.. Map.Bytes, .. Enumerable.Repeat((byte)' ', 32 << 20)], "?code=the-key");
         await app.TriggerBlobAsync("every");
         string version = (await app.WaitAsync("every")).Text("version");
-        Assert.StartsWith($"{FunctionsApp.PublicUrl}maps/every/", (string?)(await app.JsonAsync("maps/every/tiles.json"))["tiles"]![0]);
+        Assert.StartsWith(
+            $"{FunctionsApp.PublicUrl}maps/every/",
+            (string?)(await app.JsonAsync("maps/every/tiles.json"))["tiles"]![0]
+        );
         Assert.Equal(HttpStatusCode.NoContent, await app.StatusOfAsync("maps/every/tiles/5/0/0.mvt"));
-        Assert.NotEmpty(await (await app.SendAsync("GET", "maps/none/tiles/5/0/0.mvt")).ProblemAsync(HttpStatusCode.NotFound));
+        Assert.NotEmpty(
+            await (await app.SendAsync("GET", "maps/none/tiles/5/0/0.mvt")).ProblemAsync(HttpStatusCode.NotFound)
+        );
         foreach (Route route in Routes.All.Except([Routes.Upload, Routes.Delete]).Append(Routes.Delete))
         {
-            string path = route.Template.Replace(Templates.Home, "").Replace("{*path}", "lib/maplibre-gl.css")
-                .Replace("{id}", "every").Replace("{version}", version).Replace("{z}/{x}/{y}", $"{Map.Tiles[3]}");
-            Assert.Equal((route.Name, route.Method == "DELETE" ? HttpStatusCode.NoContent : HttpStatusCode.OK), (route.Name, await app.StatusOfAsync(path, route.Method)));
+            string path = route
+                .Template.Replace(Templates.Home, "")
+                .Replace("{*path}", "lib/maplibre-gl.css")
+                .Replace("{id}", "every")
+                .Replace("{version}", version)
+                .Replace("{z}/{x}/{y}", $"{Map.Tiles[3]}");
+            Assert.Equal(
+                (route.Name, route.Method == "DELETE" ? HttpStatusCode.NoContent : HttpStatusCode.OK),
+                (route.Name, await app.StatusOfAsync(path, route.Method))
+            );
         }
         Assert.DoesNotContain(app.Logs, line => line.Contains("the-key"));
 
@@ -101,7 +121,20 @@ public sealed class FunctionsAppTests(Emulator storage) : IClassFixture<Emulator
     public async Task Its_poison_and_timer_functions_fail_recover_and_clean_up()
     {
         JsonNode poisoned = await app.PutAsync("poisoned", Map.Bytes);
-        await app.TriggerAsync("Poison", new { @string = JsonSerializer.Serialize(new { ContainerName = "maps", BlobName = "poisoned", ETag = poisoned.Text("upload") }) });
+        await app.TriggerAsync(
+            "Poison",
+            new
+            {
+                @string = JsonSerializer.Serialize(
+                    new
+                    {
+                        ContainerName = "maps",
+                        BlobName = "poisoned",
+                        ETag = poisoned.Text("upload"),
+                    }
+                ),
+            }
+        );
         await app.WaitAsync("poisoned", "failed");
 
         // An instance whose clock is slow queues an upload that has, by the app's clock, waited too long.
@@ -115,6 +148,9 @@ public sealed class FunctionsAppTests(Emulator storage) : IClassFixture<Emulator
         await app.TriggerAsync("CleanUp", Tick);
 
         await app.AssertServesAsync("maps/timed", Map);
-        Assert.Equal([retained, (await app.WaitAsync("timed")).Text("version")], await storage.VersionsOfAsync("timed"));
+        Assert.Equal(
+            [retained, (await app.WaitAsync("timed")).Text("version")],
+            await storage.VersionsOfAsync("timed")
+        );
     }
 }

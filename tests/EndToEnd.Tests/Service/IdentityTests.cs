@@ -15,7 +15,11 @@ public sealed class IdentityTests
 {
     [Theory]
     [InlineData("accountName=tiles", "https://tiles.blob.core.windows.net/", "https://tiles.table.core.windows.net/")]
-    [InlineData("blobServiceUri=https://b.example/ tableServiceUri=https://t.example/", "https://b.example/", "https://t.example/")]
+    [InlineData(
+        "blobServiceUri=https://b.example/ tableServiceUri=https://t.example/",
+        "https://b.example/",
+        "https://t.example/"
+    )]
     public void The_endpoints_come_from_the_runtimes_own_settings(string settings, string blobs, string tables)
     {
         StorageAddress address = AddressOf($"{settings} credential=managedidentity clientId={Guid.Empty}");
@@ -25,7 +29,10 @@ public sealed class IdentityTests
 
     [Fact]
     public void A_missing_endpoint_is_named() =>
-        Assert.Contains("AzureWebJobsStorage__tableServiceUri", Assert.Throws<SettingException>(() => AddressOf("blobServiceUri=https://b.example/")).Message);
+        Assert.Contains(
+            "AzureWebJobsStorage__tableServiceUri",
+            Assert.Throws<SettingException>(() => AddressOf("blobServiceUri=https://b.example/")).Message
+        );
 
     [Fact]
     public async Task A_direct_upload_is_signed_with_a_delegation_key()
@@ -34,15 +41,24 @@ public sealed class IdentityTests
         var credential = DelegatedTokenCredential.Create((_, _) => new AccessToken("token", DateTimeOffset.MaxValue));
         var address = new StorageAddress(
             options => new(new Uri("https://tiles.blob.example"), credential, Canned(options)),
-            options => new(new Uri("https://tiles.table.example"), credential, Canned(options)));
-        await using ServiceProvider services = new ServiceCollection().AddTopoTiles(new Settings(), address).BuildServiceProvider();
+            options => new(new Uri("https://tiles.table.example"), credential, Canned(options))
+        );
+        await using ServiceProvider services = new ServiceCollection()
+            .AddTopoTiles(new Settings(), address)
+            .BuildServiceProvider();
 
-        Uri url = await services.GetRequiredService<UploadContainer>().GrantWriteAsync("roads", DateTimeOffset.UtcNow.AddHours(1), default);
+        Uri url = await services
+            .GetRequiredService<UploadContainer>()
+            .GrantWriteAsync("roads", DateTimeOffset.UtcNow.AddHours(1), default);
 
         var query = HttpUtility.ParseQueryString(url.Query);
-        Assert.Equal(("/maps/roads", "b", "cw", "the-identity"), (url.AbsolutePath, query["sr"], query["sp"], query["skoid"]));
+        Assert.Equal(
+            ("/maps/roads", "b", "cw", "the-identity"),
+            (url.AbsolutePath, query["sr"], query["sp"], query["skoid"])
+        );
 
-        T Canned<T>(T options) where T : ClientOptions
+        T Canned<T>(T options)
+            where T : ClientOptions
         {
             options.Transport = new HttpClientTransport(account);
             return options;
@@ -61,7 +77,8 @@ public sealed class IdentityTests
             {
                 Interlocked.Increment(ref asked);
                 return await token.Task.WaitAsync(cancel);
-            });
+            }
+        );
         StorageAddress address = StorageAddress.Of(new("https://blob.example"), new("https://table.example"), slow);
         BlobContainerClient uploads = address
             .Blobs(new BlobClientOptions { Transport = new HttpClientTransport(account) })
@@ -79,9 +96,17 @@ public sealed class IdentityTests
         Assert.Equal(1, asked);
     }
 
-    private static StorageAddress AddressOf(string settings) => StorageAddress.From(new ConfigurationBuilder()
-        .AddInMemoryCollection(settings.Split(' ').Select(setting => setting.Split('=')).ToDictionary(pair => $"AzureWebJobsStorage:{pair[0]}", string? (pair) => pair[1]))
-        .Build());
+    private static StorageAddress AddressOf(string settings) =>
+        StorageAddress.From(
+            new ConfigurationBuilder()
+                .AddInMemoryCollection(
+                    settings
+                        .Split(' ')
+                        .Select(setting => setting.Split('='))
+                        .ToDictionary(pair => $"AzureWebJobsStorage:{pair[0]}", string? (pair) => pair[1])
+                )
+                .Build()
+        );
 
     /// <summary>Creates whatever it is asked to, and hands out one delegation key.</summary>
     private sealed class CannedAccount : HttpMessageHandler
@@ -91,9 +116,15 @@ public sealed class IdentityTests
             <SignedExpiry>2030-01-02T00:00:00Z</SignedExpiry><SignedService>b</SignedService><SignedVersion>2025-01-05</SignedVersion><Value>a2V5</Value></UserDelegationKey>
             """;
 
-        protected override Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellationToken) => Task.FromResult(
-            request.RequestUri!.Query.Contains("userdelegationkey") ? new HttpResponseMessage(HttpStatusCode.OK) { Content = new StringContent(Key) }
-            : request.Method == HttpMethod.Put ? new HttpResponseMessage(HttpStatusCode.Created)
-            : new HttpResponseMessage(HttpStatusCode.NoContent));
+        protected override Task<HttpResponseMessage> SendAsync(
+            HttpRequestMessage request,
+            CancellationToken cancellationToken
+        ) =>
+            Task.FromResult(
+                request.RequestUri!.Query.Contains("userdelegationkey")
+                    ? new HttpResponseMessage(HttpStatusCode.OK) { Content = new StringContent(Key) }
+                : request.Method == HttpMethod.Put ? new HttpResponseMessage(HttpStatusCode.Created)
+                : new HttpResponseMessage(HttpStatusCode.NoContent)
+            );
     }
 }

@@ -20,7 +20,12 @@ public sealed class LocalHostTests(Emulator storage) : IClassFixture<Emulator>
         var blob = new BlobClient(Emulator.ConnectionAt(port), "maps", "Parcels.geojson");
 
         // Recovery would wait longer than the test does, so only the blob trigger can find the upload.
-        await using (LocalHost first = await LocalHost.StartWithAsync(arguments, new Dictionary<string, string> { ["TopoTiles__LeaseSeconds"] = "600" }))
+        await using (
+            LocalHost first = await LocalHost.StartWithAsync(
+                arguments,
+                new Dictionary<string, string> { ["TopoTiles__LeaseSeconds"] = "600" }
+            )
+        )
         {
             await blob.UploadAsync(new BinaryData(Map.Bytes));
             await first.WaitAsync("parcels");
@@ -38,7 +43,8 @@ public sealed class LocalHostTests(Emulator storage) : IClassFixture<Emulator>
     public async Task A_killed_host_leaves_no_Azurite_behind_and_loses_nothing()
     {
         using var data = new Scratch();
-        string file = data.PathOf("Parcels.geojson"), version;
+        string file = data.PathOf("Parcels.geojson"),
+            version;
         await File.WriteAllBytesAsync(file, Map.Bytes);
         string[] arguments = [file, "--data", data.PathOf("data"), "--azurite-port", $"{FreePorts.Take(3)}"];
         await using (LocalHost first = await LocalHost.StartWithAsync(arguments))
@@ -60,33 +66,61 @@ public sealed class LocalHostTests(Emulator storage) : IClassFixture<Emulator>
     {
         await using LocalHost host = await LocalHost.StartWithAsync(["--connection", storage.Connection]);
         await host.IngestAsync("guarded", Map.Bytes);
-        string own = host.Url.GetLeftPart(UriPartial.Authority), rebound = $"elsewhere.example:{host.Url.Port}";
+        string own = host.Url.GetLeftPart(UriPartial.Authority),
+            rebound = $"elsewhere.example:{host.Url.Port}";
         (string, string)[][] foreign =
         [
-            [("Origin", "https://elsewhere.example")], [("Origin", "null")], [("Origin", $"http://127.0.0.1:{host.Url.Port + 1}")],
-            [("Sec-Fetch-Site", "same-site")], [("Origin", $"http://{rebound}"), ("Host", rebound)],
+            [("Origin", "https://elsewhere.example")],
+            [("Origin", "null")],
+            [("Origin", $"http://127.0.0.1:{host.Url.Port + 1}")],
+            [("Sec-Fetch-Site", "same-site")],
+            [("Origin", $"http://{rebound}"), ("Host", rebound)],
         ];
 
         foreach (var route in Routes.All.Where(route => route.IsWrite))
         {
             string path = route.Template.Replace("{id}", "guarded");
             foreach (var headers in foreign)
-                Assert.NotEmpty(await (await host.SendAsync(route.Method, path, headers)).ProblemAsync(HttpStatusCode.Forbidden));
-            using var preflight = await host.SendAsync("OPTIONS", path, ("Origin", "https://elsewhere.example"), ("Access-Control-Request-Method", route.Method));
+                Assert.NotEmpty(
+                    await (await host.SendAsync(route.Method, path, headers)).ProblemAsync(HttpStatusCode.Forbidden)
+                );
+            using var preflight = await host.SendAsync(
+                "OPTIONS",
+                path,
+                ("Origin", "https://elsewhere.example"),
+                ("Access-Control-Request-Method", route.Method)
+            );
             Assert.Null(preflight.Header("Access-Control-Allow-Origin"));
         }
 
         await host.AssertServesAsync("maps/guarded", Map);
-        using var read = await host.SendAsync("OPTIONS", "maps/guarded/tiles.json", ("Origin", "https://elsewhere.example"), ("Access-Control-Request-Method", "GET"));
+        using var read = await host.SendAsync(
+            "OPTIONS",
+            "maps/guarded/tiles.json",
+            ("Origin", "https://elsewhere.example"),
+            ("Access-Control-Request-Method", "GET")
+        );
         Assert.Equal((HttpStatusCode.NoContent, "*"), (read.StatusCode, read.Header("Access-Control-Allow-Origin")));
-        Assert.Equal(HttpStatusCode.NoContent, (await host.SendAsync("DELETE", "maps/guarded", ("Origin", own), ("Sec-Fetch-Site", "same-origin"))).StatusCode);
+        Assert.Equal(
+            HttpStatusCode.NoContent,
+            (
+                await host.SendAsync("DELETE", "maps/guarded", ("Origin", own), ("Sec-Fetch-Site", "same-origin"))
+            ).StatusCode
+        );
     }
 
     [Fact]
     public async Task It_reads_the_poison_queue_and_removes_expired_versions_by_itself()
     {
-        await using LocalHost host = await LocalHost.StartWithAsync(["--connection", storage.Connection], new Dictionary<string, string> { ["TopoTiles__RetentionHours"] = "0" });
-        var poison = new QueueClient(storage.Connection, "webjobs-blobtrigger-poison", new QueueClientOptions { MessageEncoding = QueueMessageEncoding.Base64 });
+        await using LocalHost host = await LocalHost.StartWithAsync(
+            ["--connection", storage.Connection],
+            new Dictionary<string, string> { ["TopoTiles__RetentionHours"] = "0" }
+        );
+        var poison = new QueueClient(
+            storage.Connection,
+            "webjobs-blobtrigger-poison",
+            new QueueClientOptions { MessageEncoding = QueueMessageEncoding.Base64 }
+        );
         await poison.CreateIfNotExistsAsync();
         await poison.SendMessageAsync("""{"ContainerName":"maps","BlobName":"bitter.zip","ETag":"\"0x1\""}""");
 
@@ -104,40 +138,77 @@ public sealed class LocalHostTests(Emulator storage) : IClassFixture<Emulator>
         int port = FreePorts.Take();
         var received = new ConcurrentBag<string>();
         await using var collector = LoopbackServer.On([port]).Build();
-        collector.Run(async http => received.Add($"{http.Request.Path} {await new StreamReader(http.Request.Body).ReadToEndAsync()}"));
+        collector.Run(async http =>
+            received.Add($"{http.Request.Path} {await new StreamReader(http.Request.Body).ReadToEndAsync()}")
+        );
         await collector.StartAsync();
-        await using LocalHost host = await LocalHost.StartWithAsync(["--connection", storage.Connection], new Dictionary<string, string>
-        {
-            ["OTEL_EXPORTER_OTLP_ENDPOINT"] = $"http://127.0.0.1:{port}",
-            ["OTEL_EXPORTER_OTLP_PROTOCOL"] = "http/protobuf",
-        });
+        await using LocalHost host = await LocalHost.StartWithAsync(
+            ["--connection", storage.Connection],
+            new Dictionary<string, string>
+            {
+                ["OTEL_EXPORTER_OTLP_ENDPOINT"] = $"http://127.0.0.1:{port}",
+                ["OTEL_EXPORTER_OTLP_PROTOCOL"] = "http/protobuf",
+            }
+        );
 
         await host.IngestAsync("measured", Map.Bytes);
         await host.AssertServesAsync("maps/measured", Map);
         await host.Process.TerminateAsync();
 
-        foreach (string name in (string[])["topotiles.ingestion.stage.duration", "ranking", "topotiles.request.duration", "topotiles.tile.cut.duration", "topotiles.cache.lookups"])
-            Assert.Contains(received, sent => sent.StartsWith("/v1/metrics", StringComparison.Ordinal) && sent.Contains(name, StringComparison.Ordinal));
-        Assert.Contains(received, sent => sent.StartsWith("/v1/logs", StringComparison.Ordinal) && sent.Contains("IngestionDone", StringComparison.Ordinal));
+        foreach (
+            string name in (string[])
+                [
+                    "topotiles.ingestion.stage.duration",
+                    "ranking",
+                    "topotiles.request.duration",
+                    "topotiles.tile.cut.duration",
+                    "topotiles.cache.lookups",
+                ]
+        )
+            Assert.Contains(received, sent =>
+                sent.StartsWith("/v1/metrics", StringComparison.Ordinal)
+                && sent.Contains(name, StringComparison.Ordinal)
+            );
+        Assert.Contains(received, sent =>
+            sent.StartsWith("/v1/logs", StringComparison.Ordinal)
+            && sent.Contains("IngestionDone", StringComparison.Ordinal)
+        );
     }
 
     [Fact]
     public async Task What_stops_the_start_gets_one_line_with_its_cure()
     {
         using var data = new Scratch();
-        string free = $"{FreePorts.Take(3)}", busy = $"{storage.Port}", dotnet = Path.GetFullPath(Path.Combine(Path.GetDirectoryName(typeof(object).Assembly.Location)!, "../../../dotnet"));
+        string free = $"{FreePorts.Take(3)}",
+            busy = $"{storage.Port}",
+            dotnet = Path.GetFullPath(
+                Path.Combine(Path.GetDirectoryName(typeof(object).Assembly.Location)!, "../../../dotnet")
+            );
 
-        await AssertRefusedAsync(1, $"Port {busy} is in use. Stop the program that has it, or choose another with --port.", ["--port", busy, "--azurite-port", free]);
+        await AssertRefusedAsync(
+            1,
+            $"Port {busy} is in use. Stop the program that has it, or choose another with --port.",
+            ["--port", busy, "--azurite-port", free]
+        );
         await AssertRefusedAsync(1, "with --azurite-port.", ["--port", "0", "--azurite-port", busy]);
         await AssertRefusedAsync(1, "Install Node.js", ["--port", "0", "--azurite-port", free], ("PATH", data.Folder));
-        await AssertRefusedAsync(1, "TopoTiles__CacheMegabytes is 'lots'", ["--port", "0", "--azurite-port", free], ("TopoTiles__CacheMegabytes", "lots"));
+        await AssertRefusedAsync(
+            1,
+            "TopoTiles__CacheMegabytes is 'lots'",
+            ["--port", "0", "--azurite-port", free],
+            ("TopoTiles__CacheMegabytes", "lots")
+        );
         await AssertRefusedAsync(1, "There is no file", ["absent.geojson", "--port", "0", "--azurite-port", free]);
         await AssertRefusedAsync(2, "--connection", ["--port", "0", "--connection", "nonsense"]);
         await AssertRefusedAsync(2, "maxzoom", ["--port", "0", "--azurite-port", free, "--maxzoom", "99"]);
 
         async Task AssertRefusedAsync(int code, string cure, string[] arguments, params (string, string)[] environment)
         {
-            using var serve = new ChildProcess(dotnet, [Tool.Assembly, "serve", "--data", data.Folder, .. arguments], environment.ToDictionary());
+            using var serve = new ChildProcess(
+                dotnet,
+                [Tool.Assembly, "serve", "--data", data.Folder, .. arguments],
+                environment.ToDictionary()
+            );
             Outcome outcome = await serve.ExitAsync();
             Assert.Contains(cure, Assert.Single(outcome.Error.TrimEnd().Split('\n')));
             Assert.Equal(code, outcome.ExitCode);

@@ -9,7 +9,10 @@ public sealed class MemoryTests(Emulator storage) : ProxiedTests(storage)
     [Fact]
     public async Task An_instance_admits_only_as_much_as_its_memory_holds()
     {
-        await using Instance small = await Instance.StartAsync(Proxy.Connection, new Settings { IngestionBytes = 64 * Settings.Megabyte });
+        await using Instance small = await Instance.StartAsync(
+            Proxy.Connection,
+            new Settings { IngestionBytes = 64 * Settings.Megabyte }
+        );
         await Direct.PutAsync("admitted", Older.Bytes);
 
         await AssertRunsAloneAsync(small, "admitted");
@@ -28,7 +31,10 @@ public sealed class MemoryTests(Emulator storage) : ProxiedTests(storage)
     [Fact]
     public async Task A_map_that_outgrows_its_estimate_is_tried_alone_before_it_fails_and_the_old_version_stays()
     {
-        await using LocalHost host = await LocalHost.StartWithAsync(["--connection", Storage.Connection], new Dictionary<string, string> { ["DOTNET_GCHeapHardLimit"] = $"{192 << 20:X}" });
+        await using LocalHost host = await LocalHost.StartWithAsync(
+            ["--connection", Storage.Connection],
+            new Dictionary<string, string> { ["DOTNET_GCHeapHardLimit"] = $"{192 << 20:X}" }
+        );
         await host.IngestAsync("vast", Older.Bytes);
 
         await host.PutAsync("vast", Zigzag(vertices: 20_000_000));
@@ -46,7 +52,8 @@ public sealed class MemoryTests(Emulator storage) : ProxiedTests(storage)
         {
             byte[] stretch = Encoding.UTF8.GetBytes(string.Concat(Enumerable.Repeat("[0,0],[1,1],", 500)));
             gzip.Write("""{"type":"LineString","coordinates":["""u8);
-            for (int written = 0; written < vertices; written += 1000) gzip.Write(stretch);
+            for (int written = 0; written < vertices; written += 1000)
+                gzip.Write(stretch);
             gzip.Write("[0,0]]}"u8);
         }
 

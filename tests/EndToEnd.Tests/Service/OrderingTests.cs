@@ -27,7 +27,9 @@ public sealed class OrderingTests(Emulator storage) : ProxiedTests(storage)
     {
         await Storage.DropAsync("twice.geojson", Older.Bytes);
 
-        await Task.WhenAll(Enumerable.Range(0, 8).Select(index => (index % 2 == 0 ? Proxied : Direct).TriggerAsync("twice.geojson")));
+        await Task.WhenAll(
+            Enumerable.Range(0, 8).Select(index => (index % 2 == 0 ? Proxied : Direct).TriggerAsync("twice.geojson"))
+        );
         Proxy.Calls.Clear();
         await Proxied.TriggerAsync("twice.geojson");
 
@@ -89,7 +91,10 @@ public sealed class OrderingTests(Emulator storage) : ProxiedTests(storage)
         fate.SetResult(Fault.LostReply);
         await ingestion;
 
-        Assert.Equal((1, 1), (Proxied.Measured("topotiles.ingestions"), Proxied.Measured("topotiles.ingestions", "ready")));
+        Assert.Equal(
+            (1, 1),
+            (Proxied.Measured("topotiles.ingestions"), Proxied.Measured("topotiles.ingestions", "ready"))
+        );
         await Direct.AssertServesAsync($"maps/{id}", Older);
     }
 
@@ -150,7 +155,15 @@ public sealed class OrderingTests(Emulator storage) : ProxiedTests(storage)
     public async Task A_poison_message_fails_its_own_upload_and_no_later_one()
     {
         var blob = await Storage.DropAsync("poison", Older.Bytes);
-        string message = JsonSerializer.Serialize(new { Type = "BlobTrigger", ContainerName = "maps", BlobName = "poison", ETag = blob.ETag.ToString("H") });
+        string message = JsonSerializer.Serialize(
+            new
+            {
+                Type = "BlobTrigger",
+                ContainerName = "maps",
+                BlobName = "poison",
+                ETag = blob.ETag.ToString("H"),
+            }
+        );
 
         await Direct.Get<Recovery>().PoisonedAsync(message, default);
         await Direct.WaitAsync("poison", "failed");
@@ -196,14 +209,18 @@ public sealed class OrderingTests(Emulator storage) : ProxiedTests(storage)
     [Fact]
     public async Task An_old_version_is_readable_for_the_stated_time_and_then_removed()
     {
-        string old = await Direct.PublishAsync("retired", Older.Bytes), current = await Direct.PublishAsync("retired", Newer.Bytes);
+        string old = await Direct.PublishAsync("retired", Older.Bytes),
+            current = await Direct.PublishAsync("retired", Newer.Bytes);
 
         Direct.Advance(TimeSpan.FromHours(23.9));
         await Direct.Get<Sweeper>().CleanUpAsync(default);
         await Direct.AssertServesAsync($"maps/retired/versions/{old}", Older);
 
         Direct.Advance(TimeSpan.FromHours(0.1));
-        Assert.Equal(HttpStatusCode.NotFound, await Direct.StatusOfAsync($"maps/retired/versions/{old}/tiles/{Older.Tiles[2]}.mvt"));
+        Assert.Equal(
+            HttpStatusCode.NotFound,
+            await Direct.StatusOfAsync($"maps/retired/versions/{old}/tiles/{Older.Tiles[2]}.mvt")
+        );
         await Direct.Get<Sweeper>().CleanUpAsync(default);
         Assert.Equal([current], await Storage.VersionsOfAsync("retired"));
         await Proxied.AssertServesAsync("maps/retired", Newer);

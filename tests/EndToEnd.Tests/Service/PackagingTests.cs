@@ -17,13 +17,25 @@ public sealed class PackagingTests
     public async Task A_fresh_clone_and_the_tool_packed_from_it_both_serve_the_demo()
     {
         using var outside = new Scratch();
-        string clone = outside.PathOf("clone"), packages = outside.PathOf("packages"), tools = outside.PathOf("tools");
+        string clone = outside.PathOf("clone"),
+            packages = outside.PathOf("packages"),
+            tools = outside.PathOf("tools");
         await RunAsync(outside.Folder, "git", "clone", "--quiet", new Uri(Checkout.Root).AbsoluteUri, clone);
 
         await AssertServesDemoAsync(clone, "dotnet", "run", "-c", "Release", "--project", "cli", "--");
 
         await RunAsync(clone, "dotnet", "pack", "cli", "--no-build", "-o", packages);
-        await RunAsync(outside.Folder, "dotnet", "tool", "install", "TopoTiles.Cli", "--tool-path", tools, "--source", packages);
+        await RunAsync(
+            outside.Folder,
+            "dotnet",
+            "tool",
+            "install",
+            "TopoTiles.Cli",
+            "--tool-path",
+            tools,
+            "--source",
+            packages
+        );
         Directory.Move(clone, outside.PathOf("gone"));
         await AssertServesDemoAsync(outside.Folder, Path.Combine(tools, "topotiles"));
     }
@@ -37,7 +49,12 @@ public sealed class PackagingTests
 
     private static async Task AssertServesDemoAsync(string folder, string program, params string[] arguments)
     {
-        using var serve = new ChildProcess(program, [.. arguments, "serve", "--demo", "--port", "0", "--azurite-port", $"{FreePorts.Take(3)}"], NoServers, folder);
+        using var serve = new ChildProcess(
+            program,
+            [.. arguments, "serve", "--demo", "--port", "0", "--azurite-port", $"{FreePorts.Take(3)}"],
+            NoServers,
+            folder
+        );
         using var http = new HttpClient { BaseAddress = new Uri(await serve.LineAsync("Ready: ")) };
 
         DecodedTile tile = DecodedTile.Of(await http.GetByteArrayAsync("maps/demo/tiles/4/3/6.mvt"));
@@ -49,6 +66,10 @@ public sealed class PackagingTests
 
     private sealed class GitFactAttribute : FactAttribute
     {
-        public GitFactAttribute() => Skip = Checkout.IsCi || Path.Exists(Path.Combine(Checkout.Root, ".git")) ? null : "Needs a git checkout to clone.";
+        public GitFactAttribute() =>
+            Skip =
+                Checkout.IsCi || Path.Exists(Path.Combine(Checkout.Root, ".git"))
+                    ? null
+                    : "Needs a git checkout to clone.";
     }
 }

@@ -55,17 +55,19 @@ public sealed class PassingFaultTests(Emulator storage) : ProxiedTests(storage)
     {
         await Storage.DropAsync(how, Older.Bytes);
         int failures = 0;
-        await using Instance host = await Instance.StartAsync(SignedIn(() =>
-        {
-            if (Interlocked.Increment(ref failures) % 3 == 0)
-                return;
-            throw how switch
+        await using Instance host = await Instance.StartAsync(
+            SignedIn(() =>
             {
-                "failed" => new AuthenticationFailedException("No token."),
-                "unavailable" => new CredentialUnavailableException("No identity yet."),
-                _ => (Exception)new TaskCanceledException("The identity's endpoint timed out."),
-            };
-        }));
+                if (Interlocked.Increment(ref failures) % 3 == 0)
+                    return;
+                throw how switch
+                {
+                    "failed" => new AuthenticationFailedException("No token."),
+                    "unavailable" => new CredentialUnavailableException("No identity yet."),
+                    _ => (Exception)new TaskCanceledException("The identity's endpoint timed out."),
+                };
+            })
+        );
 
         await host.TriggerAsync(how);
 
@@ -100,7 +102,14 @@ public sealed class PassingFaultTests(Emulator storage) : ProxiedTests(storage)
     public async Task A_trigger_that_gives_up_during_an_outage_does_not_fail_the_upload()
     {
         string tag = (await Direct.PutAsync("innocent", Older.Bytes)).Text("upload");
-        string message = JsonSerializer.Serialize(new { ContainerName = "maps", BlobName = "innocent", ETag = tag });
+        string message = JsonSerializer.Serialize(
+            new
+            {
+                ContainerName = "maps",
+                BlobName = "innocent",
+                ETag = tag,
+            }
+        );
         Proxy.Intercept = call => Task.FromResult(Steps["noticing"](call) ? Fault.Busy503 : Fault.None);
 
         await Proxied.Get<Recovery>().PoisonedAsync(message, default);
@@ -144,7 +153,8 @@ public sealed class PassingFaultTests(Emulator storage) : ProxiedTests(storage)
         StorageAddress address = StorageAddress.Of(Storage.Connection);
         return new(options => address.Blobs(Signing(options)), options => address.Tables(Signing(options)));
 
-        T Signing<T>(T options) where T : ClientOptions
+        T Signing<T>(T options)
+            where T : ClientOptions
         {
             options.AddPolicy(new Step(signIn), HttpPipelinePosition.PerRetry);
             return options;

@@ -22,7 +22,8 @@ public sealed class PrivateMapTests(Emulator storage) : IClassFixture<Emulator>,
     {
         string version = await host.PublishAsync("secret", Map.Bytes, Private);
         await host.PublishAsync("other", Map.Bytes, Private);
-        string valid = await host.TokenAsync("secret"), expired = await host.TokenAsync("secret", "?seconds=60");
+        string valid = await host.TokenAsync("secret"),
+            expired = await host.TokenAsync("secret", "?seconds=60");
         host.Advance(TimeSpan.FromSeconds(62));
         string prolonged = valid.Split('.')[0] + "." + expired.Split('.')[1];
 
@@ -31,14 +32,30 @@ public sealed class PrivateMapTests(Emulator storage) : IClassFixture<Emulator>,
             // The valid token comes first, so that every cache is warm.
             using var allowed = await host.SendAsync("GET", $"{path}?token={valid}");
             Assert.Equal(HttpStatusCode.OK, allowed.StatusCode);
-            Assert.True(allowed.Headers.CacheControl is { Public: false } and ({ Private: true } or { NoStore: true }), path);
-            Assert.Equal(HttpStatusCode.OK, (await host.SendAsync("GET", path, ("Authorization", $"Bearer {valid}"))).StatusCode);
+            Assert.True(
+                allowed.Headers.CacheControl is { Public: false } and ({ Private: true } or { NoStore: true }),
+                path
+            );
+            Assert.Equal(
+                HttpStatusCode.OK,
+                (await host.SendAsync("GET", path, ("Authorization", $"Bearer {valid}"))).StatusCode
+            );
 
-            foreach (string token in (string[])["", expired, prolonged, await host.TokenAsync("other"), valid[..^1], "9."])
+            foreach (
+                string token in (string[])["", expired, prolonged, await host.TokenAsync("other"), valid[..^1], "9."]
+            )
             {
                 foreach (string method in (string[])["GET", "HEAD", "OPTIONS"])
-                    Assert.Equal(await AnswerAsync(method, $"{path.Replace("secret", "absent")}?token={token}"), await AnswerAsync(method, $"{path}?token={token}"));
-                Assert.Equal(HttpStatusCode.NotFound, (await host.SendAsync("GET", path, ("Authorization", $"Bearer {token}"), ("If-None-Match", "*"))).StatusCode);
+                    Assert.Equal(
+                        await AnswerAsync(method, $"{path.Replace("secret", "absent")}?token={token}"),
+                        await AnswerAsync(method, $"{path}?token={token}")
+                    );
+                Assert.Equal(
+                    HttpStatusCode.NotFound,
+                    (
+                        await host.SendAsync("GET", path, ("Authorization", $"Bearer {token}"), ("If-None-Match", "*"))
+                    ).StatusCode
+                );
             }
         }
         Assert.DoesNotContain("secret", await host.Http.GetStringAsync("maps"));
@@ -49,9 +66,13 @@ public sealed class PrivateMapTests(Emulator storage) : IClassFixture<Emulator>,
     {
         await host.PublishAsync("passed", Map.Bytes, Private);
 
-        string template = (string)(await host.JsonAsync($"maps/passed/tiles.json?token={await host.TokenAsync("passed")}"))["tiles"]![0]!;
+        string template = (string)
+            (await host.JsonAsync($"maps/passed/tiles.json?token={await host.TokenAsync("passed")}"))["tiles"]![0]!;
 
-        Assert.Equal(Map.Cut("passed", Map.Tiles[2]), await host.Http.GetByteArrayAsync(template.Replace("{z}/{x}/{y}", $"{Map.Tiles[2]}")));
+        Assert.Equal(
+            Map.Cut("passed", Map.Tiles[2]),
+            await host.Http.GetByteArrayAsync(template.Replace("{z}/{x}/{y}", $"{Map.Tiles[2]}"))
+        );
     }
 
     [Fact]
@@ -109,7 +130,10 @@ public sealed class PrivateMapTests(Emulator storage) : IClassFixture<Emulator>,
         await host.PublishAsync("opened", SampleMap.Second.Bytes, "?access=public");
 
         await host.AssertServesAsync("maps/opened", SampleMap.Second);
-        Assert.Equal(HttpStatusCode.NotFound, await host.StatusOfAsync($"maps/opened/versions/{old}/tiles/{Map.Tiles[2]}.mvt"));
+        Assert.Equal(
+            HttpStatusCode.NotFound,
+            await host.StatusOfAsync($"maps/opened/versions/{old}/tiles/{Map.Tiles[2]}.mvt")
+        );
         await host.AssertServesAsync($"maps/opened/versions/{old}", Map, $"?token={await host.TokenAsync("opened")}");
     }
 
@@ -134,7 +158,10 @@ public sealed class PrivateMapTests(Emulator storage) : IClassFixture<Emulator>,
     [Fact]
     public async Task A_setting_makes_new_maps_private_unless_they_say_otherwise()
     {
-        await using Instance strict = await Instance.StartAsync(storage.Connection, new Settings { PrivateByDefault = true });
+        await using Instance strict = await Instance.StartAsync(
+            storage.Connection,
+            new Settings { PrivateByDefault = true }
+        );
 
         await strict.PublishAsync("unnamed", Map.Bytes);
         await strict.PublishAsync("named", Map.Bytes, "?access=public");
@@ -144,10 +171,16 @@ public sealed class PrivateMapTests(Emulator storage) : IClassFixture<Emulator>,
     }
 
     /// <summary>A path for every route that reads a map, so that a new route cannot be forgotten here.</summary>
-    private static IEnumerable<string> ReadsOf(string id, string version) => Routes.All
-        .Where(route => !route.IsWrite && route.Template.Contains("{id}"))
-        .Select(route => route.Template.Replace("{id}", id).Replace("{version}", version).Replace("{z}/{x}/{y}", $"{Map.Tiles[2]}"))
-        .OrderByDescending(path => path.Length);
+    private static IEnumerable<string> ReadsOf(string id, string version) =>
+        Routes
+            .All.Where(route => !route.IsWrite && route.Template.Contains("{id}"))
+            .Select(route =>
+                route
+                    .Template.Replace("{id}", id)
+                    .Replace("{version}", version)
+                    .Replace("{z}/{x}/{y}", $"{Map.Tiles[2]}")
+            )
+            .OrderByDescending(path => path.Length);
 
     private static async Task AssertHiddenAsync(MapServer server, string id, string version = "0")
     {

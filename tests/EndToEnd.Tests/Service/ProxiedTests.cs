@@ -37,6 +37,13 @@ public abstract class ProxiedTests(Emulator storage) : IClassFixture<Emulator>, 
     private protected Task<MapRecord> ClaimAndDieAsync(string id)
     {
         string version = VersionId.New(id).Version;
-        return Direct.Get<MapTable>().ChangeAsync(id, record => record.Claim(record.Upload!, version, Direct.Get<TimeProvider>().GetUtcNow(), Lease), Patience.Long, default);
+        return Direct
+            .Get<MapTable>()
+            .ChangeAsync(
+                id,
+                record => record.Claim(record.Upload!, version, Direct.Get<TimeProvider>().GetUtcNow(), Lease),
+                Patience.Long,
+                default
+            );
     }
 }

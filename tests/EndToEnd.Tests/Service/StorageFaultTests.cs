@@ -45,10 +45,17 @@ public sealed class StorageFaultTests(Emulator storage) : ProxiedTests(storage)
     public async Task The_local_host_outlives_the_failure_of_its_blob_listener_and_starts_it_again()
     {
         // Recovery would wait longer than the test does, so only the listener can find the upload.
-        await using LocalHost host = await LocalHost.StartWithAsync(["--connection", Proxy.Connection], new Dictionary<string, string> { ["TopoTiles__LeaseSeconds"] = "600" });
+        await using LocalHost host = await LocalHost.StartWithAsync(
+            ["--connection", Proxy.Connection],
+            new Dictionary<string, string> { ["TopoTiles__LeaseSeconds"] = "600" }
+        );
 
-        Proxy.Intercept = call => Task.FromResult(call.Target.Contains("/azure-webjobs-blobtrigger-") ? Fault.Refuse403 : Fault.None);
-        await Wait.UntilAsync(() => host.Process.Error.Contains("Put off listening for blobs"), () => host.Process.Error);
+        Proxy.Intercept = call =>
+            Task.FromResult(call.Target.Contains("/azure-webjobs-blobtrigger-") ? Fault.Refuse403 : Fault.None);
+        await Wait.UntilAsync(
+            () => host.Process.Error.Contains("Put off listening for blobs"),
+            () => host.Process.Error
+        );
         Proxy.Intercept = StorageProxy.Pass;
 
         await Storage.DropAsync("afterwards.geojson", Older.Bytes);
@@ -106,10 +113,17 @@ public sealed class StorageFaultTests(Emulator storage) : ProxiedTests(storage)
     [InlineData("short", "damaged")]
     [InlineData("missing", "damaged")]
     [InlineData("newer", "newer format")]
-    public async Task A_damaged_or_newer_chunk_is_an_error_that_says_so_and_a_new_upload_mends_it(string harm, string said)
+    public async Task A_damaged_or_newer_chunk_is_an_error_that_says_so_and_a_new_upload_mends_it(
+        string harm,
+        string said
+    )
     {
         await Direct.PublishAsync(harm, Older.Bytes);
-        foreach (TableEntity entity in (await Storage.ChunksOfAsync(harm)).Where(entity => !entity.PartitionKey.EndsWith("manifest", StringComparison.Ordinal)))
+        foreach (
+            TableEntity entity in (await Storage.ChunksOfAsync(harm)).Where(entity =>
+                !entity.PartitionKey.EndsWith("manifest", StringComparison.Ordinal)
+            )
+        )
         {
             byte[] bytes = entity.GetBinary("Data0");
             entity["Data0"] = harm switch
@@ -118,10 +132,17 @@ public sealed class StorageFaultTests(Emulator storage) : ProxiedTests(storage)
                 "newer" => [(byte)(bytes[0] + 1), .. bytes[1..]],
                 _ => bytes[..^1],
             };
-            await (harm == "missing" ? Storage.Chunks.DeleteEntityAsync(entity) : Storage.Chunks.UpsertEntityAsync(entity));
+            await (
+                harm == "missing" ? Storage.Chunks.DeleteEntityAsync(entity) : Storage.Chunks.UpsertEntityAsync(entity)
+            );
         }
 
-        Assert.Contains(said, await (await Proxied.SendAsync("GET", $"maps/{harm}/tiles/{Older.Tiles[3]}.mvt")).ProblemAsync(HttpStatusCode.InternalServerError));
+        Assert.Contains(
+            said,
+            await (await Proxied.SendAsync("GET", $"maps/{harm}/tiles/{Older.Tiles[3]}.mvt")).ProblemAsync(
+                HttpStatusCode.InternalServerError
+            )
+        );
 
         await Proxied.PublishAsync(harm, Newer.Bytes);
         await Proxied.AssertServesAsync($"maps/{harm}", Newer);
@@ -135,7 +156,10 @@ public sealed class StorageFaultTests(Emulator storage) : ProxiedTests(storage)
 
         await Proxied.Get<Sweeper>().CleanUpAsync(default);
 
-        Assert.Contains("newer format", await (await Proxied.SendAsync("GET", "maps/future")).ProblemAsync(HttpStatusCode.InternalServerError));
+        Assert.Contains(
+            "newer format",
+            await (await Proxied.SendAsync("GET", "maps/future")).ProblemAsync(HttpStatusCode.InternalServerError)
+        );
         Assert.Equal([version], await Storage.VersionsOfAsync("future"));
         Assert.Equal(HttpStatusCode.OK, await Proxied.StatusOfAsync("maps"));
     }
@@ -145,8 +169,10 @@ public sealed class StorageFaultTests(Emulator storage) : ProxiedTests(storage)
     {
         byte[] noise = new byte[2 * ChunkTable.PartSize];
         new Random(1).NextBytes(noise);
-        string text = Convert.ToBase64String(noise), id = new('x', 128);
-        string feature = $$$"""{"type":"Feature","properties":{"text":"{{{text}}}"},"geometry":{"type":"Point","coordinates":[1,2]}}""";
+        string text = Convert.ToBase64String(noise),
+            id = new('x', 128);
+        string feature =
+            $$$"""{"type":"Feature","properties":{"text":"{{{text}}}"},"geometry":{"type":"Point","coordinates":[1,2]}}""";
 
         await Direct.PublishAsync(id, Encoding.UTF8.GetBytes(feature));
 
@@ -155,10 +181,22 @@ public sealed class StorageFaultTests(Emulator storage) : ProxiedTests(storage)
         Assert.All(entities, entity =>
         {
             Assert.True(entity.Count <= 252 && entity.PartitionKey.Length <= 512);
-            Assert.All(entity.Select(property => property.Value).OfType<byte[]>(), bytes => Assert.InRange(bytes.Length, 1, 64 * 1024));
-            Assert.InRange(entity.Select(property => property.Value).OfType<byte[]>().Sum(bytes => bytes.Length), 1, 1_000_000);
+            Assert.All(entity.Select(property => property.Value).OfType<byte[]>(), bytes =>
+                Assert.InRange(bytes.Length, 1, 64 * 1024)
+            );
+            Assert.InRange(
+                entity.Select(property => property.Value).OfType<byte[]>().Sum(bytes => bytes.Length),
+                1,
+                1_000_000
+            );
         });
-        Assert.Equal(text, DecodedTile.Of(await Proxied.Http.GetByteArrayAsync($"maps/{id}/tiles/0/0/0.mvt")).Features.Single().Attributes["text"]);
+        Assert.Equal(
+            text,
+            DecodedTile
+                .Of(await Proxied.Http.GetByteArrayAsync($"maps/{id}/tiles/0/0/0.mvt"))
+                .Features.Single()
+                .Attributes["text"]
+        );
     }
 
     private async Task AssertUnavailableAsync(string path)

@@ -14,7 +14,10 @@ public sealed class StreamRouteTests(Emulator storage) : ProxiedTests(storage)
     [InlineData("", null)]
     [InlineData("gzip", "gzip")]
     [InlineData("gzip, deflate, br", "br")]
-    public async Task Each_frame_arrives_before_the_next_is_made_and_a_failure_cuts_the_stream(string accepted, string? coding)
+    public async Task Each_frame_arrives_before_the_next_is_made_and_a_failure_cuts_the_stream(
+        string accepted,
+        string? coding
+    )
     {
         string version = await Direct.PublishAsync("flow", Map.Bytes);
         var (frames, lastChunk, framesBefore) = await ExpectAsync();
@@ -22,21 +25,30 @@ public sealed class StreamRouteTests(Emulator storage) : ProxiedTests(storage)
 
         using (HttpResponseMessage whole = await OpenAsync(Direct, accepted))
         {
-            Assert.Equal((coding, version, MapStream.MediaType), (whole.Header("Content-Encoding"), whole.Header("TopoTiles-Version"), whole.Header("Content-Type")));
-            Assert.Equal(frames.SelectMany(frame => frame), (await BinaryData.FromStreamAsync(await BodyOfAsync(whole))).ToArray());
+            Assert.Equal(
+                (coding, version, MapStream.MediaType),
+                (whole.Header("Content-Encoding"), whole.Header("TopoTiles-Version"), whole.Header("Content-Type"))
+            );
+            Assert.Equal(
+                frames.SelectMany(frame => frame),
+                (await BinaryData.FromStreamAsync(await BodyOfAsync(whole))).ToArray()
+            );
         }
 
         var (reached, fate) = Proxy.Hold(call => call.ReadsChunk && call.Target.Contains($":{lastChunk}'"));
         using HttpResponseMessage held = await OpenAsync(Proxied, accepted);
         await using Stream body = await BodyOfAsync(held);
-        byte[] early = [.. frames.Take(framesBefore).SelectMany(frame => frame)], received = new byte[early.Length];
+        byte[] early = [.. frames.Take(framesBefore).SelectMany(frame => frame)],
+            received = new byte[early.Length];
         await body.ReadExactlyAsync(received);
         Assert.Equal(early, received);
 
         // The compressor may end its own framing, so it is the transfer that must show as broken.
         await reached;
         fate.SetResult(Fault.Refuse403);
-        await Assert.ThrowsAnyAsync<IOException>(async () => await (await held.Content.ReadAsStreamAsync()).CopyToAsync(Stream.Null));
+        await Assert.ThrowsAnyAsync<IOException>(async () =>
+            await (await held.Content.ReadAsStreamAsync()).CopyToAsync(Stream.Null)
+        );
     }
 
     [Fact]
@@ -45,7 +57,11 @@ public sealed class StreamRouteTests(Emulator storage) : ProxiedTests(storage)
         await Direct.PublishAsync("ranged", Older.Bytes);
 
         foreach (string query in (string[])["from=1&to=2", "to=-1", "from=soon"])
-            Assert.NotEmpty(await (await Direct.SendAsync("GET", $"maps/ranged/stream?{query}", ("Accept-Encoding", "br"))).ProblemAsync(HttpStatusCode.BadRequest));
+            Assert.NotEmpty(
+                await (
+                    await Direct.SendAsync("GET", $"maps/ranged/stream?{query}", ("Accept-Encoding", "br"))
+                ).ProblemAsync(HttpStatusCode.BadRequest)
+            );
     }
 
     /// <summary>The engine's own frames, the last chunk that it loads, and how many frames it makes without that one.</summary>
@@ -72,10 +88,11 @@ public sealed class StreamRouteTests(Emulator storage) : ProxiedTests(storage)
         return await server.Http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead);
     }
 
-    private static async Task<Stream> BodyOfAsync(HttpResponseMessage answer) => (answer.Header("Content-Encoding"), await answer.Content.ReadAsStreamAsync()) switch
-    {
-        ("br", var body) => new BrotliStream(body, CompressionMode.Decompress),
-        ("gzip", var body) => new GZipStream(body, CompressionMode.Decompress),
-        (_, var body) => body,
-    };
+    private static async Task<Stream> BodyOfAsync(HttpResponseMessage answer) =>
+        (answer.Header("Content-Encoding"), await answer.Content.ReadAsStreamAsync()) switch
+        {
+            ("br", var body) => new BrotliStream(body, CompressionMode.Decompress),
+            ("gzip", var body) => new GZipStream(body, CompressionMode.Decompress),
+            (_, var body) => body,
+        };
 }

@@ -13,8 +13,11 @@ public sealed class UploadCommandTests(Emulator storage) : IClassFixture<Emulato
     private readonly Scratch files = new();
     private LocalHost host = null!;
 
-    public async Task InitializeAsync() => host = await LocalHost.StartWithAsync(
-        ["--connection", storage.Connection, "--key", Key], new Dictionary<string, string> { ["TopoTiles__MaxUploadMegabytes"] = "1" });
+    public async Task InitializeAsync() =>
+        host = await LocalHost.StartWithAsync(
+            ["--connection", storage.Connection, "--key", Key],
+            new Dictionary<string, string> { ["TopoTiles__MaxUploadMegabytes"] = "1" }
+        );
 
     public async Task DisposeAsync() => await host.DisposeAsync();
 
@@ -28,7 +31,14 @@ public sealed class UploadCommandTests(Emulator storage) : IClassFixture<Emulato
         Assert.Contains($"{host.Url}maps/parcels/tiles.json", done.Output);
         Assert.Contains("uploading", done.Error);
 
-        Outcome unreadable = await UploadAsync("broken.json", "{\"type\": oops"u8.ToArray(), "--id", "parcels", "--key", Key);
+        Outcome unreadable = await UploadAsync(
+            "broken.json",
+            "{\"type\": oops"u8.ToArray(),
+            "--id",
+            "parcels",
+            "--key",
+            Key
+        );
         Assert.Equal(1, unreadable.ExitCode);
         Assert.Contains("still served", unreadable.Error);
 
@@ -39,7 +49,12 @@ public sealed class UploadCommandTests(Emulator storage) : IClassFixture<Emulato
         Assert.Equal(2, (await UploadAsync("Parcels.geojson", SampleMap.Second.Bytes, "--id", "Not an id")).ExitCode);
         await host.AssertServesAsync("maps/parcels", SampleMap.First);
 
-        Outcome unreachable = await Tool.RunAsync("upload", files.PathOf("Parcels.geojson"), "--url", $"http://127.0.0.1:{FreePorts.Take()}");
+        Outcome unreachable = await Tool.RunAsync(
+            "upload",
+            files.PathOf("Parcels.geojson"),
+            "--url",
+            $"http://127.0.0.1:{FreePorts.Take()}"
+        );
         Assert.Equal(1, unreachable.ExitCode);
         Assert.Contains("Cannot reach", unreachable.Error);
     }
@@ -47,9 +62,23 @@ public sealed class UploadCommandTests(Emulator storage) : IClassFixture<Emulato
     [Fact]
     public async Task A_private_map_too_large_for_a_request_goes_straight_to_its_blob()
     {
-        byte[] large = [.. Enumerable.Repeat((byte)' ', 100), .. SampleMap.First.Bytes, .. Enumerable.Repeat((byte)' ', 9 << 20)];
+        byte[] large =
+        [
+            .. Enumerable.Repeat((byte)' ', 100),
+            .. SampleMap.First.Bytes,
+            .. Enumerable.Repeat((byte)' ', 9 << 20),
+        ];
 
-        Outcome done = await UploadAsync("large.geojson", large, "--key", Key, "--access", "private", "--attribution", "© us");
+        Outcome done = await UploadAsync(
+            "large.geojson",
+            large,
+            "--key",
+            Key,
+            "--access",
+            "private",
+            "--attribution",
+            "© us"
+        );
 
         Assert.True(done.ExitCode == 0, done.Error);
         Assert.Equal(HttpStatusCode.NotFound, await host.StatusOfAsync("maps/large"));
@@ -83,11 +112,22 @@ public sealed class UploadCommandTests(Emulator storage) : IClassFixture<Emulato
         await File.WriteAllTextAsync(files.PathOf("wells.geojson"), """{"type":"Point","coordinates":[1,0.1]}""");
 
         await UploadAsync("free.geojson", peak, "--key", Key, "--tolerance", "8");
-        await UploadAsync("held.geojson", peak, "--key", Key, "--tolerance", "8", "--control", files.PathOf("wells.geojson"));
+        await UploadAsync(
+            "held.geojson",
+            peak,
+            "--key",
+            Key,
+            "--tolerance",
+            "8",
+            "--control",
+            files.PathOf("wells.geojson")
+        );
 
         foreach (var (id, vertices) in ((string, int)[])[("free", 2), ("held", 3)])
         {
-            DecodedTile.Feature line = Assert.Single(DecodedTile.Of(await host.Http.GetByteArrayAsync($"maps/{id}/tiles/0/0/0.mvt")).Features);
+            DecodedTile.Feature line = Assert.Single(
+                DecodedTile.Of(await host.Http.GetByteArrayAsync($"maps/{id}/tiles/0/0/0.mvt")).Features
+            );
             Assert.Equal((id, vertices), (line.Layer, line.Geometry.NumPoints));
         }
     }
@@ -95,9 +135,21 @@ public sealed class UploadCommandTests(Emulator storage) : IClassFixture<Emulato
     [SharedFact]
     public async Task A_loose_shapefile_goes_with_its_other_parts()
     {
-        await ZipFile.ExtractToDirectoryAsync(Checkout.Shared("data", "files", "nyc_boroughs_stateplane_ft.zip"), files.Folder);
+        await ZipFile.ExtractToDirectoryAsync(
+            Checkout.Shared("data", "files", "nyc_boroughs_stateplane_ft.zip"),
+            files.Folder
+        );
 
-        Outcome done = await Tool.RunAsync("upload", Directory.GetFiles(files.Folder, "*.shp", SearchOption.AllDirectories).Single(), "--id", "boroughs", "--url", $"{host.Url}", "--key", Key);
+        Outcome done = await Tool.RunAsync(
+            "upload",
+            Directory.GetFiles(files.Folder, "*.shp", SearchOption.AllDirectories).Single(),
+            "--id",
+            "boroughs",
+            "--url",
+            $"{host.Url}",
+            "--key",
+            Key
+        );
 
         Assert.True(done.ExitCode == 0, done.Error);
         JsonNode tileJson = await host.JsonAsync("maps/boroughs/tiles.json");

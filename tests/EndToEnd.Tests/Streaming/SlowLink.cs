@@ -22,7 +22,12 @@ public sealed class SlowLink : IAsyncDisposable
 
     private SlowLink(HttpClient host) => this.host = host;
 
-    public enum Ending { Whole, Reset, Closed }
+    public enum Ending
+    {
+        Whole,
+        Reset,
+        Closed,
+    }
 
     public Uri Url => new(site.Urls.Single());
 
@@ -56,7 +61,10 @@ public sealed class SlowLink : IAsyncDisposable
         }
 
         byte[] body = await answer.Content.ReadAsByteArrayAsync();
-        if (http.Request.Path.Value!.EndsWith("/stream", StringComparison.Ordinal) && Interlocked.Increment(ref streams) == 1)
+        if (
+            http.Request.Path.Value!.EndsWith("/stream", StringComparison.Ordinal)
+            && Interlocked.Increment(ref streams) == 1
+        )
             await ThrottleAsync(http, body);
         else if (body.Length > 0)
             await http.Response.Body.WriteAsync(body);

@@ -13,30 +13,48 @@ internal sealed class StreamClient : IDisposable
 
     /// <summary>The options are those of read-stream.js.</summary>
     public StreamClient(Uri host, string map, object? options = null) =>
-        Process = new ChildProcess("node", [Script("read-stream.js"), $"{host}maps/{map}/stream", scratch.Folder, JsonSerializer.Serialize(options ?? new { })]);
+        Process = new ChildProcess(
+            "node",
+            [
+                Script("read-stream.js"),
+                $"{host}maps/{map}/stream",
+                scratch.Folder,
+                JsonSerializer.Serialize(options ?? new { }),
+            ]
+        );
 
     public ChildProcess Process { get; }
 
     public IReadOnlyList<string> Batches => [.. Lines("batch").Select((_, batch) => scratch.PathOf($"{batch}.json"))];
 
-    public static string Script(string name) => Path.Combine(Checkout.Root, "tests", "EndToEnd.Tests", "Streaming", name);
+    public static string Script(string name) =>
+        Path.Combine(Checkout.Root, "tests", "EndToEnd.Tests", "Streaming", name);
 
     public static List<Feature> Read(string path) =>
-    [
-        .. JsonNode.Parse(File.ReadAllText(path))!["features"]!.AsArray()
-            .Select(feature => new Feature((string)feature!["layer"]!, (long)feature["id"]!, feature["properties"]!, GeometryOf(feature["geometry"]!))),
-    ];
+        [
+            .. JsonNode.Parse(File.ReadAllText(path))!["features"]!
+                .AsArray()
+                .Select(feature => new Feature(
+                    (string)feature!["layer"]!,
+                    (long)feature["id"]!,
+                    feature["properties"]!,
+                    GeometryOf(feature["geometry"]!)
+                )),
+        ];
 
-    public static Geometry GeometryOf(JsonNode json) => (string?)json["type"] switch
-    {
-        "Point" => Factory.CreatePoint(PositionOf(json["coordinates"])),
-        "MultiPoint" => Factory.CreateMultiPointFromCoords(PathOf(json["coordinates"])),
-        "LineString" => Factory.CreateLineString(PathOf(json["coordinates"])),
-        "MultiLineString" => Factory.CreateMultiLineString([.. json["coordinates"]!.AsArray().Select(PathOf).Select(Factory.CreateLineString)]),
-        "Polygon" => PolygonOf(json["coordinates"]),
-        "MultiPolygon" => Factory.CreateMultiPolygon([.. json["coordinates"]!.AsArray().Select(PolygonOf)]),
-        _ => Factory.CreateGeometryCollection([.. json["geometries"]!.AsArray().Select(part => GeometryOf(part!))]),
-    };
+    public static Geometry GeometryOf(JsonNode json) =>
+        (string?)json["type"] switch
+        {
+            "Point" => Factory.CreatePoint(PositionOf(json["coordinates"])),
+            "MultiPoint" => Factory.CreateMultiPointFromCoords(PathOf(json["coordinates"])),
+            "LineString" => Factory.CreateLineString(PathOf(json["coordinates"])),
+            "MultiLineString" => Factory.CreateMultiLineString([
+                .. json["coordinates"]!.AsArray().Select(PathOf).Select(Factory.CreateLineString),
+            ]),
+            "Polygon" => PolygonOf(json["coordinates"]),
+            "MultiPolygon" => Factory.CreateMultiPolygon([.. json["coordinates"]!.AsArray().Select(PolygonOf)]),
+            _ => Factory.CreateGeometryCollection([.. json["geometries"]!.AsArray().Select(part => GeometryOf(part!))]),
+        };
 
     /// <summary>Waits for the last read to end, and returns how each did: complete, paused or cut.</summary>
     public async Task<string[]> EndAsync()
@@ -46,7 +64,8 @@ internal sealed class StreamClient : IDisposable
         return [.. Lines("").Where(line => line is "complete" or "paused" or "cut")];
     }
 
-    public IEnumerable<string> Lines(string prefix) => Process.Output.Split('\n').Where(line => line.StartsWith(prefix, StringComparison.Ordinal));
+    public IEnumerable<string> Lines(string prefix) =>
+        Process.Output.Split('\n').Where(line => line.StartsWith(prefix, StringComparison.Ordinal));
 
     public void Dispose()
     {

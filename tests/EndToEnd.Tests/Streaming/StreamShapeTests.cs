@@ -29,14 +29,32 @@ public sealed class StreamShapeTests(DemoHost demo)
             // A lake that touches the shore, with an island that has a pond.
             """{"type":"MultiPolygon","coordinates":[[[[0,20],[20,20],[40,20],[40,60],[0,60],[0,20]],[[20,20],[2,58],[38,58],[20,20]]],[[[15,45],[25,45],[25,55],[15,55],[15,45]],[[18,48],[18,52],[22,52],[18,48]]]]}""",
         ];
-        JsonNode[] source = [.. geometries.Select((geometry, i) => JsonNode.Parse($$"""{"type":"Feature","id":{{i * i}},"properties":{"é":"<{{i}}>","n":{{i}}.5,"b":true},"geometry":{{geometry}}}""")!)];
+        JsonNode[] source =
+        [
+            .. geometries.Select(
+                (geometry, i) =>
+                    JsonNode.Parse(
+                        $$"""{"type":"Feature","id":{{i * i}},"properties":{"é":"<{{i}}>","n":{{i}}.5,"b":true},"geometry":{{geometry}}}"""
+                    )!
+            ),
+        ];
 
-        List<StreamClient.Feature> map = (await StreamAsync("stream-kinds", source, new { geoJson = new { clockwise } }))[^1];
+        List<StreamClient.Feature> map = (
+            await StreamAsync("stream-kinds", source, new { geoJson = new { clockwise } })
+        )[^1];
 
-        Assert.Equal(source.Select(feature => ((long)feature["id"]!, feature["properties"]!.ToJsonString())), map.Select(feature => (feature.Id, feature.Properties.ToJsonString())));
-        Assert.Equal(source.Select(feature => StreamClient.GeometryOf(feature["geometry"]!).Normalized().AsText()), map.Select(feature => Rounding.Reduce(feature.Geometry).Normalized().AsText()));
+        Assert.Equal(
+            source.Select(feature => ((long)feature["id"]!, feature["properties"]!.ToJsonString())),
+            map.Select(feature => (feature.Id, feature.Properties.ToJsonString()))
+        );
+        Assert.Equal(
+            source.Select(feature => StreamClient.GeometryOf(feature["geometry"]!).Normalized().AsText()),
+            map.Select(feature => Rounding.Reduce(feature.Geometry).Normalized().AsText())
+        );
         Assert.Equal("LINESTRING (30 0, 20 5, 10 0, 0 0)", Rounding.Reduce(map[2].Geometry).AsText());
-        Assert.All(PolygonExtracter.GetPolygons(map[^1].Geometry).Cast<Polygon>(), polygon => Assert.Equal((!clockwise, clockwise), (polygon.Shell.IsCCW, polygon.Holes[0].IsCCW)));
+        Assert.All(PolygonExtracter.GetPolygons(map[^1].Geometry).Cast<Polygon>(), polygon =>
+            Assert.Equal((!clockwise, clockwise), (polygon.Shell.IsCCW, polygon.Holes[0].IsCCW))
+        );
     }
 
     /// <summary>One colour has most of the cells, so it is full of holes that touch each other and hold islands.</summary>
@@ -46,19 +64,52 @@ public sealed class StreamShapeTests(DemoHost demo)
         var random = new Random(11);
         JsonNode[] source =
         [
-            .. Enumerable.Range(0, 40 * 40)
+            .. Enumerable
+                .Range(0, 40 * 40)
                 .Select(cell => (X: cell % 40, Y: cell / 40, Colour: Math.Max(0, random.Next(-4, 3))))
-                .GroupBy(cell => cell.Colour, cell => new int[][][] { [[cell.X, cell.Y], [cell.X + 1, cell.Y], [cell.X + 1, cell.Y + 1], [cell.X, cell.Y + 1], [cell.X, cell.Y]] })
-                .Select(cells => JsonSerializer.SerializeToNode(new { type = "Feature", geometry = new { type = "MultiPolygon", coordinates = cells } })!),
+                .GroupBy(
+                    cell => cell.Colour,
+                    cell =>
+                        new int[][][]
+                        {
+                            [
+                                [cell.X, cell.Y],
+                                [cell.X + 1, cell.Y],
+                                [cell.X + 1, cell.Y + 1],
+                                [cell.X, cell.Y + 1],
+                                [cell.X, cell.Y],
+                            ],
+                        }
+                )
+                .Select(cells =>
+                    JsonSerializer.SerializeToNode(
+                        new { type = "Feature", geometry = new { type = "MultiPolygon", coordinates = cells } }
+                    )!
+                ),
         ];
 
-        List<List<StreamClient.Feature>> maps = await StreamAsync("stream-chequers", source, new { stops = new[] { 6, 3, 2, 1.5, 1, 0 } });
+        List<List<StreamClient.Feature>> maps = await StreamAsync(
+            "stream-chequers",
+            source,
+            new { stops = new[] { 6, 3, 2, 1.5, 1, 0 } }
+        );
         List<StreamClient.Feature> last = (await StreamAsync("stream-chequers", source, new { geoJson = new { } }))[^1];
 
         Assert.InRange(maps.Count, 5, 20);
-        Assert.Empty(maps.SelectMany(map => map).Select(feature => new IsValidOp(feature.Geometry).ValidationError).OfType<TopologyValidationError>());
+        Assert.Empty(
+            maps.SelectMany(map => map)
+                .Select(feature => new IsValidOp(feature.Geometry).ValidationError)
+                .OfType<TopologyValidationError>()
+        );
         Assert.Equal(3, last.Count);
-        Assert.All(source.Zip(last), pair => Assert.True(StreamClient.GeometryOf(pair.First["geometry"]!).Union().EqualsTopologically(Rounding.Reduce(pair.Second.Geometry))));
+        Assert.All(source.Zip(last), pair =>
+            Assert.True(
+                StreamClient
+                    .GeometryOf(pair.First["geometry"]!)
+                    .Union()
+                    .EqualsTopologically(Rounding.Reduce(pair.Second.Geometry))
+            )
+        );
     }
 
     [Fact]
@@ -74,7 +125,10 @@ public sealed class StreamShapeTests(DemoHost demo)
 
     private async Task<List<List<StreamClient.Feature>>> StreamAsync(string id, JsonNode[] features, object options)
     {
-        await demo.Host.IngestAsync(id, Encoding.UTF8.GetBytes(JsonSerializer.Serialize(new { type = "FeatureCollection", features })));
+        await demo.Host.IngestAsync(
+            id,
+            Encoding.UTF8.GetBytes(JsonSerializer.Serialize(new { type = "FeatureCollection", features }))
+        );
         using var client = new StreamClient(demo.Host.Url, id, options);
         Assert.Equal("complete", (await client.EndAsync())[^1]);
         return [.. client.Batches.Select(StreamClient.Read)];

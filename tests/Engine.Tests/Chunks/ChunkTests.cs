@@ -11,7 +11,16 @@ public class ChunkTests
     [Fact]
     public void How_a_map_is_cut_into_chunks_does_not_change_what_its_tiles_show()
     {
-        TileSet[] sets = [.. Enumerable.Range(0, 2).Select(i => TestMaps.Npm("world-atlas", "countries-50m.json", "countries").Tiles(new TilingOptions { ChunkCapacity = i == 0 ? 300 : 1_000_000 }))];
+        TileSet[] sets =
+        [
+            .. Enumerable
+                .Range(0, 2)
+                .Select(i =>
+                    TestMaps
+                        .Npm("world-atlas", "countries-50m.json", "countries")
+                        .Tiles(new TilingOptions { ChunkCapacity = i == 0 ? 300 : 1_000_000 })
+                ),
+        ];
         Assert.Equal((true, 1), (sets[0].Chunks.Count > 500, sets[1].Chunks.Count));
 
         TileSource[] sources = [new(sets[0]), new(sets[1])];
@@ -24,13 +33,17 @@ public class ChunkTests
             Assert.Equal(Shapes(sources[1].Cut(tile, tolerance)), Shapes(sources[0].Cut(tile, tolerance)));
         }
 
-        static IEnumerable<string> Shapes(byte[] tile) => DecodedTile.Of(tile).Features.Select(feature => $"{feature.Id} {feature.Geometry.Normalized()}");
+        static IEnumerable<string> Shapes(byte[] tile) =>
+            DecodedTile.Of(tile).Features.Select(feature => $"{feature.Id} {feature.Geometry.Normalized()}");
     }
 
     [Fact]
     public void A_manifest_reads_back_as_it_was_written()
     {
-        Manifest manifest = TestMaps.Npm("us-atlas", "states-10m.json", "states").Tiles(new TilingOptions { Attribution = "© Census", ChunkCapacity = 2000 }).Manifest;
+        Manifest manifest = TestMaps
+            .Npm("us-atlas", "states-10m.json", "states")
+            .Tiles(new TilingOptions { Attribution = "© Census", ChunkCapacity = 2000 })
+            .Manifest;
         Assert.Equivalent(manifest, Manifest.Decode(manifest.Encode()), strict: true);
     }
 
@@ -43,10 +56,16 @@ public class ChunkTests
             byte[] changed = [.. chunk];
             changed[at] = at == 0 ? (byte)(Wrapping.Format - 1) : (byte)(chunk[at] ^ 1);
             Assert.Contains("damaged", Assert.Throws<InvalidDataException>(() => Chunk.Decode(changed)).Message);
-            Assert.Contains("damaged", Assert.Throws<InvalidDataException>(() => Chunk.Decode(chunk.AsSpan(0, at))).Message);
+            Assert.Contains(
+                "damaged",
+                Assert.Throws<InvalidDataException>(() => Chunk.Decode(chunk.AsSpan(0, at))).Message
+            );
         }
 
-        Assert.Contains("newer format", Assert.Throws<InvalidDataException>(() => Chunk.Decode([Wrapping.Format + 1, .. chunk[1..]])).Message);
+        Assert.Contains(
+            "newer format",
+            Assert.Throws<InvalidDataException>(() => Chunk.Decode([Wrapping.Format + 1, .. chunk[1..]])).Message
+        );
     }
 
     [Fact]
@@ -67,6 +86,15 @@ public class ChunkTests
     [InlineData("maxzoom", "3.5", "a whole number")]
     [InlineData("control", "towns", "the map's layers are: map")]
     [InlineData("control", "map", "holds lines or polygons")]
-    public void A_wrong_option_is_refused_with_its_cause(string name, string value, string cause) => Assert.Contains(
-        cause, Assert.Throws<MapException>(() => TestMaps.Of("LINESTRING (0 0, 1 1)").Tiles(MapOptions.Parse(new Dictionary<string, string> { [name] = value }).Tiling)).Message);
+    public void A_wrong_option_is_refused_with_its_cause(string name, string value, string cause) =>
+        Assert.Contains(
+            cause,
+            Assert
+                .Throws<MapException>(() =>
+                    TestMaps
+                        .Of("LINESTRING (0 0, 1 1)")
+                        .Tiles(MapOptions.Parse(new Dictionary<string, string> { [name] = value }).Tiling)
+                )
+                .Message
+        );
 }

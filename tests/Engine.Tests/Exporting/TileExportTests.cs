@@ -9,7 +9,9 @@ namespace TopoTiles.Engine.Tests.Exporting;
 
 public sealed class TileExportTests : IDisposable
 {
-    private static readonly TileSet Land = TestMaps.Of("POLYGON ((10 10, 60 10, 60 50, 10 50, 10 10))").Tiles(new TilingOptions { MaxZoom = 5 });
+    private static readonly TileSet Land = TestMaps
+        .Of("POLYGON ((10 10, 60 10, 60 50, 10 50, 10 10))")
+        .Tiles(new TilingOptions { MaxZoom = 5 });
     private static readonly TileSet Town = TestMaps.Of("POINT (-70 -30)").Tiles(new TilingOptions { MaxZoom = 2 });
 
     private readonly string home = Directory.CreateTempSubdirectory("topotiles-").FullName;
@@ -19,10 +21,13 @@ public sealed class TileExportTests : IDisposable
     [Fact]
     public void A_folder_has_every_tile_that_is_not_empty_even_under_an_empty_one()
     {
-        TileSet map = TestMaps.Of(
-            "POLYGON ((10 10, 60 10, 60 50, 10 50, 10 10))",
-            "POLYGON ((-100 -40, -99.997 -40, -99.997 -39.997, -100 -39.997, -100 -40))",
-            "LINESTRING (-170 70, -20 60)").Tiles(new TilingOptions { MaxZoom = 6 });
+        TileSet map = TestMaps
+            .Of(
+                "POLYGON ((10 10, 60 10, 60 50, 10 50, 10 10))",
+                "POLYGON ((-100 -40, -99.997 -40, -99.997 -39.997, -100 -39.997, -100 -40))",
+                "LINESTRING (-170 70, -20 60)"
+            )
+            .Tiles(new TilingOptions { MaxZoom = 6 });
         var source = new TileSource(map);
         Assert.Empty(source.Cut(DecodedTile.Locate(-100, -40, 1).Tile));
         Assert.NotEmpty(source.Cut(DecodedTile.Locate(-100, -40, 6).Tile));
@@ -35,7 +40,8 @@ public sealed class TileExportTests : IDisposable
             from y in Enumerable.Range(0, 1 << z)
             let bytes = source.Cut(new TileId(z, x, y))
             where bytes.Length > 0
-            select KeyValuePair.Create($"tiles/{z}/{x}/{y}.mvt", Convert.ToHexString(bytes))).ToDictionary();
+            select KeyValuePair.Create($"tiles/{z}/{x}/{y}.mvt", Convert.ToHexString(bytes))
+        ).ToDictionary();
         Dictionary<string, string> written = Files();
         Assert.True(written.Remove("tiles/metadata.json"));
         Assert.Equal(expected, written);
@@ -82,8 +88,17 @@ public sealed class TileExportTests : IDisposable
         Export(Town, "tiles");
 
         Assert.Equal(
-            ["tiles/.git/HEAD", "tiles/0/0/0.mvt", "tiles/1/0/1.mvt", "tiles/2/1/2.mvt", "tiles/2024/notes.txt", "tiles/index.html", "tiles/metadata.json"],
-            Files().Keys.Order(StringComparer.Ordinal));
+            [
+                "tiles/.git/HEAD",
+                "tiles/0/0/0.mvt",
+                "tiles/1/0/1.mvt",
+                "tiles/2/1/2.mvt",
+                "tiles/2024/notes.txt",
+                "tiles/index.html",
+                "tiles/metadata.json",
+            ],
+            Files().Keys.Order(StringComparer.Ordinal)
+        );
     }
 
     [Theory]
@@ -125,7 +140,18 @@ public sealed class TileExportTests : IDisposable
     {
         using var cancel = new CancellationTokenSource();
         using var export = new TileExport(Path.Combine(home, name));
-        Assert.ThrowsAny<OperationCanceledException>(() => export.Write(Land, "map", done => { if (done > 0.2) cancel.Cancel(); }, cancel.Token));
+        Assert.ThrowsAny<OperationCanceledException>(() =>
+            export.Write(
+                Land,
+                "map",
+                done =>
+                {
+                    if (done > 0.2)
+                        cancel.Cancel();
+                },
+                cancel.Token
+            )
+        );
     }
 
     private void Put(params string[] names)
@@ -137,6 +163,11 @@ public sealed class TileExportTests : IDisposable
         }
     }
 
-    private Dictionary<string, string> Files() => Directory.GetFiles(home, "*", SearchOption.AllDirectories)
-        .ToDictionary(path => Path.GetRelativePath(home, path).Replace('\\', '/'), path => Convert.ToHexString(File.ReadAllBytes(path)));
+    private Dictionary<string, string> Files() =>
+        Directory
+            .GetFiles(home, "*", SearchOption.AllDirectories)
+            .ToDictionary(
+                path => Path.GetRelativePath(home, path).Replace('\\', '/'),
+                path => Convert.ToHexString(File.ReadAllBytes(path))
+            );
 }

@@ -22,21 +22,43 @@ public sealed class GdalTests
     [InlineData("a.gpkg", "-nlt MULTISURFACE")]
     [InlineData("a.fgb", "-dim XYZ")]
     [InlineData("a.csv", "-lco GEOMETRY=AS_WKT")]
-    [InlineData("a.csv", "-lco GEOMETRY=AS_WKT -lco SEPARATOR=SEMICOLON -lco WRITE_BOM=YES -lco LINEFORMAT=CRLF -dim XYZM")]
+    [InlineData(
+        "a.csv",
+        "-lco GEOMETRY=AS_WKT -lco SEPARATOR=SEMICOLON -lco WRITE_BOM=YES -lco LINEFORMAT=CRLF -dim XYZM"
+    )]
     [InlineData("a.kml", "-f KML")]
     [InlineData("a.kmz", "-f LIBKML")]
     public void Each_format_gives_the_same_features(string name, string arguments)
     {
         using var folder = new Folder();
-        Run("ogr2ogr", [folder[name], SamplePath("geojson"), .. arguments.Split(' ', StringSplitOptions.RemoveEmptyEntries)]);
+        Run(
+            "ogr2ogr",
+            [folder[name], SamplePath("geojson"), .. arguments.Split(' ', StringSplitOptions.RemoveEmptyEntries)]
+        );
         SourceMap written = MapReader.ReadFile(folder[name], "map", new());
         Assert.Equal(Essence(Read(Sample("geojson"))), Essence(written));
         Assert.Empty(written.Warnings);
 
         // GDAL may wind rings the other way or sort features, and gives KML no dates or 64-bit integers.
-        IEnumerable<string> Essence(SourceMap map) => map.Layers[0].Features.Select(feature => string.Join(' ', [
-            .. feature.Parts.Select(part => $"{part.Kind} {string.Concat(part.Positions.ToArray().Distinct().OrderBy(at => at.X).ThenBy(at => at.Y))}"),
-            .. Attributes(map.Layers[0], feature).Where(value => value.Split('=')[0] is "name" or "code" or "area" || !name.Contains(".km", StringComparison.Ordinal)).Order()])).Order();
+        IEnumerable<string> Essence(SourceMap map) =>
+            map.Layers[0]
+                .Features.Select(feature =>
+                    string.Join(
+                        ' ',
+                        [
+                            .. feature.Parts.Select(part =>
+                                $"{part.Kind} {string.Concat(part.Positions.ToArray().Distinct().OrderBy(at => at.X).ThenBy(at => at.Y))}"
+                            ),
+                            .. Attributes(map.Layers[0], feature)
+                                .Where(value =>
+                                    value.Split('=')[0] is "name" or "code" or "area"
+                                    || !name.Contains(".km", StringComparison.Ordinal)
+                                )
+                                .Order(),
+                        ]
+                    )
+                )
+                .Order();
     }
 
     [GdalTheory]
@@ -77,17 +99,41 @@ public sealed class GdalTests
     [InlineData(3031, 166.7, -77.8)]
     public void Each_system_gives_the_same_place_within_five_metres(int code, double longitude, double latitude)
     {
-        Position[] places = [new(longitude, latitude), new(longitude + 0.05, latitude), new(longitude, latitude + 0.05)];
-        string text = string.Join(',', places.Select(at => string.Create(CultureInfo.InvariantCulture, $"[{at.X},{at.Y}]")));
+        Position[] places =
+        [
+            new(longitude, latitude),
+            new(longitude + 0.05, latitude),
+            new(longitude, latitude + 0.05),
+        ];
+        string text = string.Join(
+            ',',
+            places.Select(at => string.Create(CultureInfo.InvariantCulture, $"[{at.X},{at.Y}]"))
+        );
         using var folder = new Folder();
         string source = folder.Write("source.geojson", Utf8($$"""{"type":"MultiPoint","coordinates":[{{text}}]}"""));
         string[] files = [folder["a.geojson"], folder["a.shp"], folder["a.gpkg"], folder["a.fgb"]];
-        foreach (string file in files) Run("ogr2ogr", file, source, "-t_srs", $"EPSG:{code}");
+        foreach (string file in files)
+            Run("ogr2ogr", file, source, "-t_srs", $"EPSG:{code}");
 
         // A file's code is preferred to its WKT, so the other two dialects are given as the option.
-        string[] dialects = Run("gdalsrsinfo", "--single-line", "-o", "wkt_all", $"EPSG:{code}").Split('\n').Where(row => row.Contains('[', StringComparison.Ordinal)).ToArray();
+        string[] dialects = Run("gdalsrsinfo", "--single-line", "-o", "wkt_all", $"EPSG:{code}")
+            .Split('\n')
+            .Where(row => row.Contains('[', StringComparison.Ordinal))
+            .ToArray();
         Assert.InRange(dialects.Length, 3, 10);
-        foreach (SourceMap map in files.Select(file => MapReader.ReadFile(file, "map", new())).Concat(dialects.Select(wkt => MapReader.ReadFile(files[1], "map", new() { Crs = wkt[(wkt.LastIndexOf(' ', wkt.IndexOf('[')) + 1)..] }))))
+        foreach (
+            SourceMap map in files
+                .Select(file => MapReader.ReadFile(file, "map", new()))
+                .Concat(
+                    dialects.Select(wkt =>
+                        MapReader.ReadFile(
+                            files[1],
+                            "map",
+                            new() { Crs = wkt[(wkt.LastIndexOf(' ', wkt.IndexOf('[')) + 1)..] }
+                        )
+                    )
+                )
+        )
         {
             Assert.Equal(places, map.Positions(), (a, b) => Metres(a, b) < 5);
             Assert.Empty(map.Warnings);
@@ -96,7 +142,9 @@ public sealed class GdalTests
 
     private static string Run(string program, params string[] arguments)
     {
-        using Process process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+        using Process process = Process.Start(
+            new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true }
+        )!;
         Task<string> errors = process.StandardError.ReadToEndAsync();
         string output = process.StandardOutput.ReadToEnd();
         process.WaitForExit();

@@ -18,55 +18,92 @@ internal static class MapText
         "3 MultiPolygon Shell(-3 -3,-3 -1,-1 -3,-3 -3) Shell(-9 -9,-9 -8,-8 -9,-9 -9) name='São Tomé' code='53073' big=0 day='1999-12-01'",
     ];
 
-    public static SourceMap Read(byte[] file, ReadOptions? options = null) => MapReader.Read(new MemoryStream(file), "map", options ?? new());
+    public static SourceMap Read(byte[] file, ReadOptions? options = null) =>
+        MapReader.Read(new MemoryStream(file), "map", options ?? new());
 
-    public static SourceMap Read(string file, ReadOptions? options = null) => Read(Encoding.UTF8.GetBytes(file), options);
+    public static SourceMap Read(string file, ReadOptions? options = null) =>
+        Read(Encoding.UTF8.GetBytes(file), options);
 
-    public static string Refusal(byte[] file, ReadOptions? options = null) => Assert.Throws<MapException>(() => Read(file, options)).Message;
+    public static string Refusal(byte[] file, ReadOptions? options = null) =>
+        Assert.Throws<MapException>(() => Read(file, options)).Message;
 
-    public static string Refusal(string file, ReadOptions? options = null) => Refusal(Encoding.UTF8.GetBytes(file), options);
+    public static string Refusal(string file, ReadOptions? options = null) =>
+        Refusal(Encoding.UTF8.GetBytes(file), options);
 
     /// <summary>Text is in quotes, a real ends in <c>r</c>, and nulls are left out. So is midnight, which GDAL adds to a date in FlatGeobuf.</summary>
-    public static string[] Lines(this SourceMap map) => [.. map.Layers.SelectMany(layer => layer.Features.Select(feature => string.Join(' ', [
-        $"{feature.Id} {feature.Type}",
-        .. feature.Parts.Select(part => $"{part.Kind}({Coordinates(part)})"),
-        .. Attributes(layer, feature)])))];
+    public static string[] Lines(this SourceMap map) =>
+        [
+            .. map.Layers.SelectMany(layer =>
+                layer.Features.Select(feature =>
+                    string.Join(
+                        ' ',
+                        [
+                            $"{feature.Id} {feature.Type}",
+                            .. feature.Parts.Select(part => $"{part.Kind}({Coordinates(part)})"),
+                            .. Attributes(layer, feature),
+                        ]
+                    )
+                )
+            ),
+        ];
 
-    public static string Coordinates(Part part) => string.Join(',', part.Positions.ToArray().Select((place, i) =>
-        double.IsNaN(part.HeightAt(i)) ? $"{place.X} {place.Y}" : $"{place.X} {place.Y} {part.HeightAt(i)}"));
+    public static string Coordinates(Part part) =>
+        string.Join(
+            ',',
+            part.Positions.ToArray()
+                .Select(
+                    (place, i) =>
+                        double.IsNaN(part.HeightAt(i))
+                            ? $"{place.X} {place.Y}"
+                            : $"{place.X} {place.Y} {part.HeightAt(i)}"
+                )
+        );
 
     public static string Line(this SourceMap map) => Assert.Single(map.Lines());
 
     public static Position[] Positions(this SourceMap map) =>
-        [.. map.Layers.SelectMany(layer => layer.Features).SelectMany(feature => feature.Parts).SelectMany(part => part.Positions.ToArray())];
+        [
+            .. map
+                .Layers.SelectMany(layer => layer.Features)
+                .SelectMany(feature => feature.Parts)
+                .SelectMany(part => part.Positions.ToArray()),
+        ];
 
     public static List<string> Attributes(SourceLayer layer, SourceFeature feature)
     {
         var all = new List<string>();
-        for (var value = new AttributeReader(feature.Attributes.Span); value.MoveNext();)
+        for (var value = new AttributeReader(feature.Attributes.Span); value.MoveNext(); )
         {
-            if (value.Kind == AttributeKind.Null) continue;
-            all.Add(layer.Keys[value.Key] + "=" + value.Kind switch
-            {
-                AttributeKind.Text => $"'{value.Text.Replace("T00:00:00", "")}'",
-                AttributeKind.Json => value.Text,
-                AttributeKind.Integer => $"{value.Integer}",
-                AttributeKind.Unsigned => $"{value.Unsigned}",
-                AttributeKind.Real => $"{value.Real}r",
-                _ => value.Kind == AttributeKind.True ? "true" : "false",
-            });
+            if (value.Kind == AttributeKind.Null)
+                continue;
+            all.Add(
+                layer.Keys[value.Key]
+                    + "="
+                    + value.Kind switch
+                    {
+                        AttributeKind.Text => $"'{value.Text.Replace("T00:00:00", "")}'",
+                        AttributeKind.Json => value.Text,
+                        AttributeKind.Integer => $"{value.Integer}",
+                        AttributeKind.Unsigned => $"{value.Unsigned}",
+                        AttributeKind.Real => $"{value.Real}r",
+                        _ => value.Kind == AttributeKind.True ? "true" : "false",
+                    }
+            );
         }
 
         return all;
     }
 
-    public static double Metres(Position a, Position b) => 111_320 * double.Hypot(Math.IEEERemainder(a.X - b.X, 360) * Math.Cos(double.DegreesToRadians(a.Y)), a.Y - b.Y);
+    public static double Metres(Position a, Position b) =>
+        111_320 * double.Hypot(Math.IEEERemainder(a.X - b.X, 360) * Math.Cos(double.DegreesToRadians(a.Y)), a.Y - b.Y);
 
-    public static string SamplePath(string extension) => Path.Combine(Checkout.Root, "tests", "Engine.Tests", "Formats", "Samples", $"sample.{extension}");
+    public static string SamplePath(string extension) =>
+        Path.Combine(Checkout.Root, "tests", "Engine.Tests", "Formats", "Samples", $"sample.{extension}");
 
     public static byte[] Sample(string extension)
     {
-        if (extension != "gpkg") return File.ReadAllBytes(SamplePath(extension));
+        if (extension != "gpkg")
+            return File.ReadAllBytes(SamplePath(extension));
         using var unpacked = new MemoryStream();
         using var packed = new GZipStream(File.OpenRead(SamplePath("gpkg.gz")), CompressionMode.Decompress);
         packed.CopyTo(unpacked);
@@ -74,24 +111,40 @@ internal static class MapText
     }
 
     /// <summary>The sample shapefile, zipped, with some of its files replaced, or left out where the content is null.</summary>
-    public static byte[] SampleShapefile(params (string Extension, byte[]? Content)[] changes) => Zip([..
-        "shp shx dbf prj cpg".Split(' ')
-            .Select(extension => (Name: $"sample.{extension}", Content: changes.Where(change => change.Extension == extension).Select(change => change.Content).DefaultIfEmpty(Sample(extension)).First()))
-            .Where(file => file.Content is not null).Select(file => (file.Name, file.Content!))]);
+    public static byte[] SampleShapefile(params (string Extension, byte[]? Content)[] changes) =>
+        Zip([
+            .. "shp shx dbf prj cpg"
+                .Split(' ')
+                .Select(extension =>
+                    (
+                        Name: $"sample.{extension}",
+                        Content: changes
+                            .Where(change => change.Extension == extension)
+                            .Select(change => change.Content)
+                            .DefaultIfEmpty(Sample(extension))
+                            .First()
+                    )
+                )
+                .Where(file => file.Content is not null)
+                .Select(file => (file.Name, file.Content!)),
+        ]);
 
     /// <summary>The JSON objects that have three members, in each of their orders.</summary>
     public static IEnumerable<string> Orders(string a, string b, string c) =>
-        new[] { $"{a},{b},{c}", $"{a},{c},{b}", $"{b},{a},{c}", $"{b},{c},{a}", $"{c},{a},{b}", $"{c},{b},{a}" }
-            .Select(members => $"{{{members}}}");
+        new[] { $"{a},{b},{c}", $"{a},{c},{b}", $"{b},{a},{c}", $"{b},{c},{a}", $"{c},{a},{b}", $"{c},{b},{a}" }.Select(
+            members => $"{{{members}}}"
+        );
 
     public static byte[] Utf8(string text) => Encoding.UTF8.GetBytes(text);
 
-    public static byte[] Encode(string text, int codePage) => CodePagesEncodingProvider.Instance.GetEncoding(codePage)!.GetBytes(text);
+    public static byte[] Encode(string text, int codePage) =>
+        CodePagesEncodingProvider.Instance.GetEncoding(codePage)!.GetBytes(text);
 
     public static byte[] Gzip(byte[] content)
     {
         using var packed = new MemoryStream();
-        using (var gzip = new GZipStream(packed, CompressionLevel.Fastest)) gzip.Write(content);
+        using (var gzip = new GZipStream(packed, CompressionLevel.Fastest))
+            gzip.Write(content);
         return packed.ToArray();
     }
 

@@ -22,12 +22,24 @@ public sealed class RealFileTests
     [InlineData("ny8_tracts_utm18.gpkg", 281, -76.738074, 41.997778, -75.239908, 43.418367, "Binghamton")]
     [InlineData("countries.fgb", 179, -180, -85.609038, 180, 83.645130, "Antarctica")]
     [InlineData("brazil.kml", 27, -74.004591, -33.741118, -34.792918, 5.272709, "São Paulo")]
-    public void A_real_file_reads_with_no_options(string name, int count, double west, double south, double east, double north, string text)
+    public void A_real_file_reads_with_no_options(
+        string name,
+        int count,
+        double west,
+        double south,
+        double east,
+        double north,
+        string text
+    )
     {
         SourceMap map = Read(name);
         Position[] all = map.Positions();
         Assert.Equal(count, Assert.Single(map.Layers).Features.Count);
-        Assert.Equal([west, south, east, north], [all.Min(at => at.X), all.Min(at => at.Y), all.Max(at => at.X), all.Max(at => at.Y)], (a, b) => Math.Abs(a - b) < 1e-6);
+        Assert.Equal(
+            [west, south, east, north],
+            [all.Min(at => at.X), all.Min(at => at.Y), all.Max(at => at.X), all.Max(at => at.Y)],
+            (a, b) => Math.Abs(a - b) < 1e-6
+        );
         Assert.Contains(map.Lines(), line => line.Contains(text, StringComparison.OrdinalIgnoreCase));
         Assert.DoesNotContain(map.Lines(), line => line.Contains('\uFFFD', StringComparison.Ordinal));
     }
@@ -38,17 +50,25 @@ public sealed class RealFileTests
         SourceMap map = Read("us_10m.topojson");
         Assert.Equal(["counties", "states", "land"], map.Layers.Select(layer => layer.Name));
         Assert.Equal(3695, map.Lines().Length);
-        Assert.Equal(410, map.Layers.SelectMany(layer => layer.Features).Count(feature => feature.Type == GeometryType.None));
+        Assert.Equal(
+            410,
+            map.Layers.SelectMany(layer => layer.Features).Count(feature => feature.Type == GeometryType.None)
+        );
     }
 
     [SharedFact]
     public void Every_real_file_becomes_tiles_and_each_feature_is_kept_or_counted_as_skipped()
     {
-        foreach (string name in Directory.GetFiles(Checkout.Shared("data", "files")).Select(path => Path.GetFileName(path)))
+        foreach (
+            string name in Directory.GetFiles(Checkout.Shared("data", "files")).Select(path => Path.GetFileName(path))
+        )
         {
             SourceMap map = Read(name);
             var manifest = Tiler.Build(() => map, new()).Manifest;
-            Assert.Equal((name, map.Layers.Sum(layer => layer.Features.Count)), (name, manifest.Counts.Features + manifest.Counts.Skipped));
+            Assert.Equal(
+                (name, map.Layers.Sum(layer => layer.Features.Count)),
+                (name, manifest.Counts.Features + manifest.Counts.Skipped)
+            );
 
             const double MercatorEdge = 85.051129;
             Position[] all = map.Positions();
@@ -60,9 +80,11 @@ public sealed class RealFileTests
             Assert.Equal(
                 [west, Math.Max(-MercatorEdge, all.Min(at => at.Y)), east, all.Max(at => at.Y)],
                 [manifest.Bounds.West, manifest.Bounds.South, manifest.Bounds.East, manifest.Bounds.North],
-                (a, b) => Math.Abs(a - b) < 1e-4);
+                (a, b) => Math.Abs(a - b) < 1e-4
+            );
         }
     }
 
-    private static SourceMap Read(string name) => MapReader.ReadFile(Checkout.Shared("data", "files", name), "map", new());
+    private static SourceMap Read(string name) =>
+        MapReader.ReadFile(Checkout.Shared("data", "files", name), "map", new());
 }

@@ -27,7 +27,8 @@ public sealed class WriterTests
     private static readonly ReadOptions AsItIs = new() { KeepCoordinates = true, KeepNames = true };
 
     [Fact]
-    public void GeoJSON_comes_back_as_it_went_in() => Assert.Equal(Everything, Write(MapText.Read(Everything, AsItIs), OutputFormat.GeoJson));
+    public void GeoJSON_comes_back_as_it_went_in() =>
+        Assert.Equal(Everything, Write(MapText.Read(Everything, AsItIs), OutputFormat.GeoJson));
 
     [Fact]
     public void TopoJSON_loses_nothing_and_holds_a_shared_stretch_once()
@@ -41,7 +42,8 @@ public sealed class WriterTests
     public void Heights_come_back_from_both_JSON_formats_and_GISCUP_text_says_that_it_has_none()
     {
         // Five lines over one stretch: two alike, one higher, one with no heights, and one that climbs at a vertex.
-        SourceMap map = MapText.Read("""
+        SourceMap map = MapText.Read(
+            """
             {"type":"LineString","coordinates":[[0,0,1],[1,1,2],[2,0,3]]}
             {"type":"LineString","coordinates":[[2,0,3],[1,1,2],[0,0,1]]}
             {"type":"LineString","coordinates":[[0,0,7],[1,1,8],[2,0,9]]}
@@ -49,7 +51,9 @@ public sealed class WriterTests
             {"type":"LineString","coordinates":[[0,0,1],[1,1,2],[2,0,3],[2,0,4],[3,0,5]]}
             {"type":"LineString","coordinates":[[9,9,0],[9,9,10]]}
             {"type":"Point","coordinates":[5,5,-0.25]}
-            """, AsItIs);
+            """,
+            AsItIs
+        );
         string topology = Write(map, OutputFormat.TopoJson);
         Assert.Equal(map.Lines(), MapText.Read(topology, AsItIs).Lines());
         Assert.Equal(5, JsonNode.Parse(topology)!["arcs"]!.AsArray().Count);
@@ -62,10 +66,13 @@ public sealed class WriterTests
     [InlineData("[0,0,1],[0,0,1],[4,0,2],[4,4,3]")]
     public void A_ring_that_TopoJSON_starts_at_a_node_takes_its_heights_along(string ring)
     {
-        SourceMap map = MapText.Read($$"""
+        SourceMap map = MapText.Read(
+            $$"""
             {"type":"Polygon","coordinates":[[{{ring}}]]}
             {"type":"Polygon","coordinates":[[[4,4,7],[4,0,8],[8,0,9],[4,4,7]]]}
-            """, AsItIs);
+            """,
+            AsItIs
+        );
         SourceMap back = MapText.Read(Write(map, OutputFormat.TopoJson), AsItIs);
         Assert.Equal("4 0 2,4 4 3,0 0 1,4 0 2|4 4 7,4 0 8,8 0 9,4 4 7", HeightTests.Shapes(back));
     }
@@ -74,7 +81,10 @@ public sealed class WriterTests
     public void GISCUP_text_comes_back_as_it_went_in_but_for_exponents()
     {
         SourceMap map = MapText.Read(TextTests.Giscup, AsItIs);
-        Assert.Equal(TextTests.Giscup.Replace("-1.0186311823658703E7", "-10186311.823658703"), Write(map, OutputFormat.Giscup));
+        Assert.Equal(
+            TextTests.Giscup.Replace("-1.0186311823658703E7", "-10186311.823658703"),
+            Write(map, OutputFormat.Giscup)
+        );
         Assert.Null(MapWriter.Loss(map, OutputFormat.Giscup));
         Assert.NotNull(MapWriter.Loss(MapText.Read(Everything, AsItIs), OutputFormat.Giscup));
     }
@@ -82,8 +92,17 @@ public sealed class WriterTests
     [Fact]
     public void A_system_with_no_code_is_kept_as_WKT_and_WGS_84_is_not_written()
     {
-        SourceMap paris = MapText.Read("x,y\n600000,2200000\n", AsItIs with { Crs = CoordinateSystemTests.ParisInEsriWkt });
-        Assert.Equal(CoordinateSystemTests.ParisInEsriWkt, MapText.Read(Write(paris, OutputFormat.GeoJson), AsItIs).Layers[0].Crs);
+        SourceMap paris = MapText.Read(
+            "x,y\n600000,2200000\n",
+            AsItIs with
+            {
+                Crs = CoordinateSystemTests.ParisInEsriWkt,
+            }
+        );
+        Assert.Equal(
+            CoordinateSystemTests.ParisInEsriWkt,
+            MapText.Read(Write(paris, OutputFormat.GeoJson), AsItIs).Layers[0].Crs
+        );
         Assert.DoesNotContain("crs", Write(MapText.Read(MapText.SampleShapefile(), AsItIs), OutputFormat.GeoJson));
     }
 
@@ -91,7 +110,18 @@ public sealed class WriterTests
     public void A_polygon_that_has_gained_a_shell_is_written_as_a_MultiPolygon()
     {
         SourceMap map = MapText.Read(MapText.Sample("geojson"), AsItIs);
-        SourceMap mistyped = new([map.Layers[0] with { Features = [.. map.Layers[0].Features.Select(feature => feature with { Type = GeometryType.Polygon })] }], []);
+        SourceMap mistyped = new(
+            [
+                map.Layers[0] with
+                {
+                    Features =
+                    [
+                        .. map.Layers[0].Features.Select(feature => feature with { Type = GeometryType.Polygon }),
+                    ],
+                },
+            ],
+            []
+        );
         Assert.Equal(MapText.SampleFeatures, MapText.Read(Write(mistyped, OutputFormat.GeoJson)).Lines());
     }
 
@@ -99,16 +129,44 @@ public sealed class WriterTests
     public void Any_double_is_written_in_its_shortest_form_and_comes_back_bit_for_bit()
     {
         var random = new Random(1);
-        double[] values = [0, -0.0, 1e-8, 100, 9999999.99999999, 1e7, 1e21, double.Epsilon, double.MaxValue, 0.3, .. Enumerable.Range(0, 30_000).Select(i => (i % 3) switch
-        {
-            0 => Math.Round((random.NextDouble() - 0.5) * Math.Pow(10, random.Next(9)), random.Next(11)),
-            1 => (random.NextDouble() - 0.5) * 360,
-            _ => BitConverter.Int64BitsToDouble(random.NextInt64(0x7FF0_0000_0000_0000)),
-        })];
+        double[] values =
+        [
+            0,
+            -0.0,
+            1e-8,
+            100,
+            9999999.99999999,
+            1e7,
+            1e21,
+            double.Epsilon,
+            double.MaxValue,
+            0.3,
+            .. Enumerable
+                .Range(0, 30_000)
+                .Select(i =>
+                    (i % 3) switch
+                    {
+                        0 => Math.Round((random.NextDouble() - 0.5) * Math.Pow(10, random.Next(9)), random.Next(11)),
+                        1 => (random.NextDouble() - 0.5) * 360,
+                        _ => BitConverter.Int64BitsToDouble(random.NextInt64(0x7FF0_0000_0000_0000)),
+                    }
+                ),
+        ];
         Position[] line = [.. values.Select(value => new Position(value, 0))];
-        string file = Write(new([new("map", [], [new(1, false, GeometryType.LineString, [new(PartKind.Line, line)], default)])], []), OutputFormat.GeoJson);
-        JsonNode[] written = [.. JsonNode.Parse(file)!["features"]![0]!["geometry"]!["coordinates"]!.AsArray().Select(position => position![0]!)];
-        Assert.Equal(values.Select(BitConverter.DoubleToInt64Bits), written.Select(x => BitConverter.DoubleToInt64Bits((double)x)));
+        string file = Write(
+            new([new("map", [], [new(1, false, GeometryType.LineString, [new(PartKind.Line, line)], default)])], []),
+            OutputFormat.GeoJson
+        );
+        JsonNode[] written =
+        [
+            .. JsonNode.Parse(file)!["features"]![0]!["geometry"]!["coordinates"]!
+                .AsArray()
+                .Select(position => position![0]!),
+        ];
+        Assert.Equal(
+            values.Select(BitConverter.DoubleToInt64Bits),
+            written.Select(x => BitConverter.DoubleToInt64Bits((double)x))
+        );
         Assert.Equal(values.Select(value => Digits($"{value}")), written.Select(x => Digits(x.ToJsonString())));
 
         static string Digits(string number) => number.Split('E')[0].Replace(".", "").Trim('-', '0');

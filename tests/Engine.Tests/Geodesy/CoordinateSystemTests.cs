@@ -14,7 +14,8 @@ public sealed class CoordinateSystemTests
         PARAMETER["Scale_Factor",0.99987742],PARAMETER["Latitude_Of_Origin",52.0],UNIT["Meter",1.0]]
         """;
 
-    private const string Unnamed = """GEOGCS["Local",DATUM["Mine",SPHEROID["Airy",6377563.396,299.3249646]SHIFT],PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433]]""";
+    private const string Unnamed =
+        """GEOGCS["Local",DATUM["Mine",SPHEROID["Airy",6377563.396,299.3249646]SHIFT],PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433]]""";
 
     /// <summary>A case for each projection, with x and y from PROJ 9.1.</summary>
     [Theory]
@@ -55,7 +56,9 @@ public sealed class CoordinateSystemTests
         foreach (int code in codes.Where((_, index) => index % 5 == 0))
         {
             CoordinateSystem system = SystemTables.System(code)!;
-            Position origin = system.Projection is { } map ? new((map.FalseEasting + 1) / system.Unit, (map.FalseNorthing - 1) / system.Unit) : default;
+            Position origin = system.Projection is { } map
+                ? new((map.FalseEasting + 1) / system.Unit, (map.FalseNorthing - 1) / system.Unit)
+                : default;
             Assert.True(system.ToDegrees()(origin) is { X: >= -180 and <= 180, Y: >= -90 and <= 90 }, $"EPSG:{code}");
         }
     }
@@ -69,7 +72,8 @@ public sealed class CoordinateSystemTests
     [InlineData("http://www.opengis.net/def/crs/EPSG/0/27572")]
     [InlineData(ParisInEsriWkt)]
     [InlineData($"COMPD_CS[\"With heights\",{ParisInEsriWkt},VERT_CS[\"NGF\"]]")]
-    public void A_system_may_be_spelled_in_many_ways(string crs) => Assert.InRange(Metres(Place(crs, 185329.53, 2431921.23), Place("EPSG:27572", 185329.53, 2431921.23)), 0, 0.01);
+    public void A_system_may_be_spelled_in_many_ways(string crs) =>
+        Assert.InRange(Metres(Place(crs, 185329.53, 2431921.23), Place("EPSG:27572", 185329.53, 2431921.23)), 0, 0.01);
 
     [Theory]
     [InlineData("""{"type":"name","properties":{"name":"urn:ogc:def:crs:EPSG::32632"}}""")]
@@ -77,8 +81,18 @@ public sealed class CoordinateSystemTests
     [InlineData("\"EPSG:32632\"")]
     public void GeoJSON_may_name_its_system_after_its_features_or_in_a_geometry(string crs)
     {
-        Assert.Equal(9, Read($$"""{"features":[{"type":"Point","coordinates":[500000,5000000]}],"crs":{{crs}}}""").Positions()[0].X, 1e-9);
-        Assert.Equal(9, Read($$$"""{"type":"Feature","geometry":{"type":"Point","crs":{{{crs}}},"coordinates":[500000,5000000]}}""").Positions()[0].X, 1e-9);
+        Assert.Equal(
+            9,
+            Read($$"""{"features":[{"type":"Point","coordinates":[500000,5000000]}],"crs":{{crs}}}""").Positions()[0].X,
+            1e-9
+        );
+        Assert.Equal(
+            9,
+            Read($$$"""{"type":"Feature","geometry":{"type":"Point","crs":{{{crs}}},"coordinates":[500000,5000000]}}""")
+                .Positions()[0]
+                .X,
+            1e-9
+        );
     }
 
     [Fact]
@@ -87,7 +101,10 @@ public sealed class CoordinateSystemTests
         string shifted = Unnamed.Replace("SHIFT", ",TOWGS84[446.448,-125.157,542.06,0.15,0.247,0.842,-20.489]");
         Assert.InRange(Metres(Place(shifted, -1, 52), Place("EPSG:4277", -1, 52)), 0, 0.01);
         Assert.InRange(Metres(Place(shifted, -1, 52), new(-1, 52)), 100, 130);
-        Assert.Contains("No shift to WGS 84", Assert.Single(Read("x,y\n-1,52\n", new() { Crs = Unnamed.Replace("SHIFT", "") }).Warnings));
+        Assert.Contains(
+            "No shift to WGS 84",
+            Assert.Single(Read("x,y\n-1,52\n", new() { Crs = Unnamed.Replace("SHIFT", "") }).Warnings)
+        );
     }
 
     [Fact]
@@ -106,12 +123,23 @@ public sealed class CoordinateSystemTests
     [InlineData("EPSG:999999", 1, 2, "EPSG:999999 is unknown")]
     [InlineData("Gauss-Boaga", 1, 2, "neither an EPSG code nor WKT")]
     [InlineData("LOCAL_CS['Site grid',UNIT['Meter',1]]", 1, 2, "neither a map projection nor")]
-    [InlineData("PROJCS['a',GEOGCS['b',DATUM['c',SPHEROID['d',6378137,298.257]]],PROJECTION['Bonne']]", 1, 2, "Bonne'\" is not supported")]
+    [InlineData(
+        "PROJCS['a',GEOGCS['b',DATUM['c',SPHEROID['d',6378137,298.257]]],PROJECTION['Bonne']]",
+        1,
+        2,
+        "Bonne'\" is not supported"
+    )]
     [InlineData("EPSG:32632", 500000, 5e7, "off the Earth")]
     [InlineData("EPSG:3857", 8.5, 47, "look like degrees")]
-    public void A_map_that_cannot_be_placed_is_refused_and_the_option_is_named(string? crs, double x, double y, string expected)
+    public void A_map_that_cannot_be_placed_is_refused_and_the_option_is_named(
+        string? crs,
+        double x,
+        double y,
+        string expected
+    )
     {
-        string file = $$"""{"type":"Point","coordinates":[{{x}},{{y}}],"crs":{{(crs is null ? "null" : $"\"{crs}\"")}}}""";
+        string file =
+            $$"""{"type":"Point","coordinates":[{{x}},{{y}}],"crs":{{(crs is null ? "null" : $"\"{crs}\"")}}}""";
         Assert.Contains(expected, Refusal(file));
         Assert.Contains("crs option", Refusal(file));
 
@@ -129,7 +157,11 @@ public sealed class CoordinateSystemTests
         Assert.Contains(expected, Read(file, new() { Crs = crs }).Warnings[0]);
 
     [Fact]
-    public void A_layer_in_two_systems_is_refused() => Assert.Contains("mixes two", Refusal("wkt\nSRID=32633;POINT(500000 5000000)\nSRID=32632;POINT(500000 5000000)\n"));
+    public void A_layer_in_two_systems_is_refused() =>
+        Assert.Contains(
+            "mixes two",
+            Refusal("wkt\nSRID=32633;POINT(500000 5000000)\nSRID=32632;POINT(500000 5000000)\n")
+        );
 
     private static Position Place(string crs, double x, double y)
     {

@@ -39,7 +39,13 @@ public sealed class DatumTests
     [InlineData("polyconic far south", "ESRI:54021", -805965.52, -12281725.13, -170, -70)]
     [InlineData("an area that all but closes", "EPSG:8858", 103456, -69383, -88.9200582, -0.5400021)]
     public void A_place_lands_where_PROJ_puts_it(
-        string kind, string crs, double x, double y, double longitude, double latitude)
+        string kind,
+        string crs,
+        double x,
+        double y,
+        double longitude,
+        double latitude
+    )
     {
         SourceMap map = Points(crs, [new(x, y)]);
         Assert.True(Metres(map.Positions()[0], new(longitude, latitude)) < 0.05, kind);
@@ -50,7 +56,12 @@ public sealed class DatumTests
     [InlineData(CapeLo15, 51301, 2533338, 14.4999974, -22.8999997)]
     [InlineData("EPSG:2433", 548244, 3320278, 108.4999973, 30.0000031)]
     public void Beyond_the_published_shifts_the_warning_gives_the_distance_from_PROJ(
-        string crs, double x, double y, double longitude, double latitude)
+        string crs,
+        double x,
+        double y,
+        double longitude,
+        double latitude
+    )
     {
         SourceMap map = Points(crs, [new(x, y)]);
         double metres = Metres(map.Positions()[0], new(longitude, latitude));
@@ -118,7 +129,12 @@ public sealed class DatumTests
     [InlineData("EPSG:26715", 190_000, 4_810_000, 760_000, 5_300_000)]
     [InlineData("EPSG:4258", -25, 34, 35, 72)]
     public void An_ordinary_map_of_a_whole_country_has_no_warning(
-        string crs, double west, double south, double east, double north)
+        string crs,
+        double west,
+        double south,
+        double east,
+        double north
+    )
     {
         const int Steps = 250;
         IEnumerable<Position> grid =

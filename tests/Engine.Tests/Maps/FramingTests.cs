@@ -15,7 +15,11 @@ public sealed class FramingTests
     [InlineData("LINESTRING (-170 0, 0 5, 170 10)", -170, 170, 0)]
     [InlineData("MULTIPOINT (-170 0, -100 0, -20 0, 50 0, 120 0, 170 9)", -170, 170, 0)]
     public void Bounds_and_centre_go_the_short_way_unless_the_map_is_of_the_world(
-        string wkt, double west, double east, double centre)
+        string wkt,
+        double west,
+        double east,
+        double centre
+    )
     {
         var framing = Manifest.Decode(TestMaps.Of(wkt).Tiles().Manifest.Encode()).Framing;
         Assert.Equal((west, east, centre), (framing.Bounds.West, framing.Bounds.East, framing.Longitude));
@@ -52,7 +56,10 @@ public sealed class FramingTests
     [Fact]
     public void A_map_with_nothing_but_such_shapes_counts_them_too()
     {
-        MapCounts counts = TestMaps.Of("LINESTRING (5 5, 5 5)", "POLYGON ((0 0, 4 0, 2 0, 0 0))").Tiles().Manifest.Counts;
+        MapCounts counts = TestMaps
+            .Of("LINESTRING (5 5, 5 5)", "POLYGON ((0 0, 4 0, 2 0, 0 0))")
+            .Tiles()
+            .Manifest.Counts;
         Assert.Equal((0, 2), (counts.Features, counts.Skipped));
     }
 }

@@ -16,19 +16,35 @@ internal sealed class DegenerateMaps(int seed)
 
     public List<Geometry> Next()
     {
-        Func<IEnumerable<Geometry>>[] shapes = [Patchwork, Enclave, TouchingHoles, TJunction, Star, Spiral, Wander, Contours, Tangle];
-        List<Geometry> map = [.. Enumerable.Range(0, random.Next(1, 5)).SelectMany(_ => shapes[random.Next(shapes.Length)]())];
+        Func<IEnumerable<Geometry>>[] shapes =
+        [
+            Patchwork,
+            Enclave,
+            TouchingHoles,
+            TJunction,
+            Star,
+            Spiral,
+            Wander,
+            Contours,
+            Tangle,
+        ];
+        List<Geometry> map =
+        [
+            .. Enumerable.Range(0, random.Next(1, 5)).SelectMany(_ => shapes[random.Next(shapes.Length)]()),
+        ];
         map.AddRange(Enumerable.Range(0, random.Next(8)).Select(_ => Factory.CreatePoint(Anywhere())));
         return map;
     }
 
-    private static Coordinate[] Path(int x, int y, params int[] xy) => [.. xy.Chunk(2).Select(p => new Coordinate(x + p[0], y + p[1]))];
+    private static Coordinate[] Path(int x, int y, params int[] xy) =>
+        [.. xy.Chunk(2).Select(p => new Coordinate(x + p[0], y + p[1]))];
 
     private static LinearRing Ring(Coordinate[] path) => Factory.CreateLinearRing([.. path, path[0]]);
 
     private Coordinate Anywhere() => new(random.Next(Size + 1), random.Next(Size + 1));
 
-    private Polygon Polygon(Coordinate[] shell, params Coordinate[][] holes) => Factory.CreatePolygon(EitherWay(shell), [.. holes.Select(EitherWay)]);
+    private Polygon Polygon(Coordinate[] shell, params Coordinate[][] holes) =>
+        Factory.CreatePolygon(EitherWay(shell), [.. holes.Select(EitherWay)]);
 
     private LinearRing EitherWay(Coordinate[] path)
     {
@@ -40,37 +56,70 @@ internal sealed class DegenerateMaps(int seed)
     /// <summary>Cells dealt to a few owners: staircases, collinear runs, enclaves, and corners that touch.</summary>
     private IEnumerable<Geometry> Patchwork()
     {
-        int cell = random.Next(2, 5), cells = random.Next(3, 8), owners = random.Next(2, 5);
-        return Enumerable.Range(0, cells * cells)
+        int cell = random.Next(2, 5),
+            cells = random.Next(3, 8),
+            owners = random.Next(2, 5);
+        return Enumerable
+            .Range(0, cells * cells)
             .GroupBy(_ => random.Next(owners + 1))
             .Where(owned => owned.Key > 0)
-            .Select(owned => Factory.BuildGeometry(owned.Select(i => Polygon(Path(i % cells * cell, i / cells * cell, 0, 0, cell, 0, cell, cell, 0, cell)))).Union());
+            .Select(owned =>
+                Factory
+                    .BuildGeometry(
+                        owned.Select(i =>
+                            Polygon(Path(i % cells * cell, i / cells * cell, 0, 0, cell, 0, cell, cell, 0, cell))
+                        )
+                    )
+                    .Union()
+            );
     }
 
     private IEnumerable<Geometry> Enclave()
     {
-        int x = random.Next(16), y = random.Next(16);
+        int x = random.Next(16),
+            y = random.Next(16);
         Coordinate[] inner = Path(x, y, 7, 9, 9, 9, 9, 12, 8, 14, 7, 12);
         return [Polygon(Path(x, y, 0, 0, 8, 1, 16, 0, 15, 8, 12, 10, 8, 15, 4, 10, 0, 10), inner), Polygon(inner)];
     }
 
     private IEnumerable<Geometry> TouchingHoles()
     {
-        int x = random.Next(20), y = random.Next(20);
-        return [Polygon(Path(x, y, 0, 0, 12, 0, 13, 6, 12, 12, 0, 12), Path(x, y, 0, 6, 3, 3, 6, 6, 3, 8), Path(x, y, 6, 6, 9, 2, 11, 6, 9, 10))];
+        int x = random.Next(20),
+            y = random.Next(20);
+        return
+        [
+            Polygon(
+                Path(x, y, 0, 0, 12, 0, 13, 6, 12, 12, 0, 12),
+                Path(x, y, 0, 6, 3, 3, 6, 6, 3, 8),
+                Path(x, y, 6, 6, 9, 2, 11, 6, 9, 10)
+            ),
+        ];
     }
 
     private IEnumerable<Geometry> TJunction()
     {
-        int x = random.Next(16), y = random.Next(16);
-        return [Polygon(Path(x, y, 0, 0, 12, 6, 12, 0, 6, -1)), Polygon(Path(x, y, 0, 0, 2, 1, 4, 2, 3, 9, 0, 8)), Polygon(Path(x, y, 4, 2, 14, 7, 10, 12, 3, 9))];
+        int x = random.Next(16),
+            y = random.Next(16);
+        return
+        [
+            Polygon(Path(x, y, 0, 0, 12, 6, 12, 0, 6, -1)),
+            Polygon(Path(x, y, 0, 0, 2, 1, 4, 2, 3, 9, 0, 8)),
+            Polygon(Path(x, y, 4, 2, 14, 7, 10, 12, 3, 9)),
+        ];
     }
 
     private IEnumerable<Geometry> Star()
     {
         Coordinate centre = Anywhere();
         int corners = random.Next(5, 24);
-        return [Polygon([.. Enumerable.Range(0, corners).Select(i => Polar(centre, random.Next(2, 14), 2 * Math.PI * i / corners))])];
+        return
+        [
+            Polygon([
+                .. Enumerable
+                    .Range(0, corners)
+                    .Select(i => Polar(centre, random.Next(2, 14), 2 * Math.PI * i / corners)),
+            ]),
+        ];
     }
 
     private IEnumerable<Geometry> Spiral()
@@ -78,7 +127,10 @@ internal sealed class DegenerateMaps(int seed)
         var centre = new Coordinate(random.Next(12, 20), random.Next(12, 20));
         int steps = random.Next(12, 30);
         Coordinate[] outward = [.. Enumerable.Range(0, steps).Select(i => Polar(centre, 2 + (i * 0.6), i * 0.8))];
-        Coordinate[] inward = [.. Enumerable.Range(0, steps).Reverse().Select(i => Polar(centre, 4 + (i * 0.6), i * 0.8))];
+        Coordinate[] inward =
+        [
+            .. Enumerable.Range(0, steps).Reverse().Select(i => Polar(centre, 4 + (i * 0.6), i * 0.8)),
+        ];
         return [random.Next(2) == 0 ? Factory.CreateLineString(outward) : Polygon([.. outward, .. inward])];
     }
 
@@ -86,18 +138,35 @@ internal sealed class DegenerateMaps(int seed)
     private IEnumerable<Geometry> Wander()
     {
         Coordinate at = Anywhere();
-        return [Factory.CreateLineString([.. Enumerable.Range(0, random.Next(2, 30)).Select(_ => at = new Coordinate(at.X + random.Next(-3, 4), at.Y + random.Next(-3, 4)))])];
+        return
+        [
+            Factory.CreateLineString([
+                .. Enumerable
+                    .Range(0, random.Next(2, 30))
+                    .Select(_ => at = new Coordinate(at.X + random.Next(-3, 4), at.Y + random.Next(-3, 4))),
+            ]),
+        ];
     }
 
     private IEnumerable<Geometry> Contours()
     {
         int[] heights = [.. Enumerable.Range(0, 10).Select(_ => random.Next(8))];
         int y = random.Next(20);
-        return [.. Enumerable.Range(0, 4).Select(line => Factory.CreateLineString([.. heights.Select((height, i) => new Coordinate(3 * i, y + line + height))]))];
+        return
+        [
+            .. Enumerable
+                .Range(0, 4)
+                .Select(line =>
+                    Factory.CreateLineString([
+                        .. heights.Select((height, i) => new Coordinate(3 * i, y + line + height)),
+                    ])
+                ),
+        ];
     }
 
     /// <summary>A polygon that crosses itself.</summary>
-    private IEnumerable<Geometry> Tangle() => [Polygon([.. Enumerable.Range(0, random.Next(3, 7)).Select(_ => Anywhere())])];
+    private IEnumerable<Geometry> Tangle() =>
+        [Polygon([.. Enumerable.Range(0, random.Next(3, 7)).Select(_ => Anywhere())])];
 
     private static Coordinate Polar(Coordinate centre, double radius, double angle) =>
         new(centre.X + Math.Round(radius * Math.Cos(angle)), centre.Y + Math.Round(radius * Math.Sin(angle)));

@@ -19,15 +19,36 @@ internal static class TestMaps
 
     public static SourceMap Of(params SourceLayer[] layers) => new(layers, []);
 
-    public static SourceLayer Layer(string name, IEnumerable<Geometry> geometries, Func<Position, Position>? move = null) => new(
-        name,
-        [],
-        [.. geometries.Select((geometry, i) => new SourceFeature(
-            (ulong)i + 1,
-            false,
-            GeometryType.GeometryCollection,
-            [.. NtsGeometries.PartsOf(geometry).Select(part => part with { Positions = part.Positions.ToArray().Select(move ?? (p => p)).ToArray() })],
-            default))]);
+    public static SourceLayer Layer(
+        string name,
+        IEnumerable<Geometry> geometries,
+        Func<Position, Position>? move = null
+    ) =>
+        new(
+            name,
+            [],
+            [
+                .. geometries.Select(
+                    (geometry, i) =>
+                        new SourceFeature(
+                            (ulong)i + 1,
+                            false,
+                            GeometryType.GeometryCollection,
+                            [
+                                .. NtsGeometries
+                                    .PartsOf(geometry)
+                                    .Select(part =>
+                                        part with
+                                        {
+                                            Positions = part.Positions.ToArray().Select(move ?? (p => p)).ToArray(),
+                                        }
+                                    ),
+                            ],
+                            default
+                        )
+                ),
+            ]
+        );
 
     /// <summary>Takes small whole coordinates to degrees that project onto whole units of the grid.</summary>
     public static Func<Position, Position> OnGrid(double x, double y, double cell) =>
@@ -39,5 +60,6 @@ internal static class TestMaps
         return map with { Layers = [map.Layers.Single(found => found.Name == layer)] };
     }
 
-    public static TileSet Tiles(this SourceMap map, TilingOptions? options = null) => Tiler.Build(() => map, options ?? new TilingOptions());
+    public static TileSet Tiles(this SourceMap map, TilingOptions? options = null) =>
+        Tiler.Build(() => map, options ?? new TilingOptions());
 }

@@ -8,7 +8,8 @@ namespace TopoTiles.Engine.Tests.Building.Merging;
 /// <summary>The rules of merging, seen through `simplify --merge-below`.</summary>
 public class FaceMergerTests
 {
-    private static readonly string West = Rectangle(0, 0, 10, 10), Strip = Rectangle(10, 0, 11, 10);
+    private static readonly string West = Rectangle(0, 0, 10, 10),
+        Strip = Rectangle(10, 0, 11, 10);
 
     [Fact]
     public void A_small_face_goes_to_the_neighbour_with_the_longest_border_which_keeps_its_id() =>
@@ -41,13 +42,36 @@ public class FaceMergerTests
 
     [Fact]
     public void A_static_layer_loses_nothing() =>
-        Assert.Equal([(1, 100), (2, 10)], Areas(MapSimplifier.Simplify(TestMaps.Of(Layer("a", West, Strip)), new SimplifyOptions { MergeBelow = 20, Planar = true, Static = ["a"] }).Map.Layers[0]));
+        Assert.Equal(
+            [(1, 100), (2, 10)],
+            Areas(
+                MapSimplifier
+                    .Simplify(
+                        TestMaps.Of(Layer("a", West, Strip)),
+                        new SimplifyOptions
+                        {
+                            MergeBelow = 20,
+                            Planar = true,
+                            Static = ["a"],
+                        }
+                    )
+                    .Map.Layers[0]
+            )
+        );
 
     [Fact]
     public void The_nodes_that_a_merge_frees_are_simplified_away()
     {
         SourceMap map = TestMaps.Of(West, Rectangle(10, 0, 11, 4), Rectangle(10, 4, 11, 10));
-        SimplifiedMap result = MapSimplifier.Simplify(map, new SimplifyOptions { MergeBelow = 20, Planar = true, Target = SimplifyTarget.Area(0).Rule });
+        SimplifiedMap result = MapSimplifier.Simplify(
+            map,
+            new SimplifyOptions
+            {
+                MergeBelow = 20,
+                Planar = true,
+                Target = SimplifyTarget.Area(0).Rule,
+            }
+        );
         Assert.Equal((2, 5), (result.MergedAway, result.After));
     }
 
@@ -56,28 +80,51 @@ public class FaceMergerTests
     {
         for (int seed = 0; seed < GuaranteeTests.Seeds; seed++)
         {
-            List<Geometry> source = new DegenerateMaps(seed).Next().FindAll(geometry => geometry is IPolygonal && geometry.IsValid);
-            if (source.Count == 0) continue;
-            Assert.All(Merge(seed % 5 * 6, TestMaps.Layer("a", source)).Features.Select(Polygon), polygon => Assert.True(polygon.IsValid, $"Seed {seed}: {polygon}"));
-            Assert.Equal(source.Sum(polygon => polygon.Area), Merge(0, TestMaps.Layer("a", source)).Features.Sum(feature => Polygon(feature).Area), tolerance: 1e-6);
+            List<Geometry> source = new DegenerateMaps(seed)
+                .Next()
+                .FindAll(geometry => geometry is IPolygonal && geometry.IsValid);
+            if (source.Count == 0)
+                continue;
+            Assert.All(Merge(seed % 5 * 6, TestMaps.Layer("a", source)).Features.Select(Polygon), polygon =>
+                Assert.True(polygon.IsValid, $"Seed {seed}: {polygon}")
+            );
+            Assert.Equal(
+                source.Sum(polygon => polygon.Area),
+                Merge(0, TestMaps.Layer("a", source)).Features.Sum(feature => Polygon(feature).Area),
+                tolerance: 1e-6
+            );
         }
     }
 
-    private static string Rectangle(int west, int south, int east, int north) => $"POLYGON (({west} {south}, {east} {south}, {east} {north}, {west} {north}, {west} {south}))";
+    private static string Rectangle(int west, int south, int east, int north) =>
+        $"POLYGON (({west} {south}, {east} {south}, {east} {north}, {west} {north}, {west} {south}))";
 
-    private static SourceLayer Layer(string name, params string[] wkt) => TestMaps.Layer(name, wkt.Select(TestMaps.Wkt));
+    private static SourceLayer Layer(string name, params string[] wkt) =>
+        TestMaps.Layer(name, wkt.Select(TestMaps.Wkt));
 
     private static SourceLayer Merge(double below, params SourceLayer[] layers) =>
-        MapSimplifier.Simplify(TestMaps.Of(layers), new SimplifyOptions { MergeBelow = below, Planar = true, Target = SimplifyTarget.Share(1).Rule }).Map.Layers[0];
+        MapSimplifier
+            .Simplify(
+                TestMaps.Of(layers),
+                new SimplifyOptions
+                {
+                    MergeBelow = below,
+                    Planar = true,
+                    Target = SimplifyTarget.Share(1).Rule,
+                }
+            )
+            .Map.Layers[0];
 
-    private static IEnumerable<(int Id, double Area)> Areas(SourceLayer layer) => layer.Features.Select(feature => ((int)feature.Id, Polygon(feature).Area));
+    private static IEnumerable<(int Id, double Area)> Areas(SourceLayer layer) =>
+        layer.Features.Select(feature => ((int)feature.Id, Polygon(feature).Area));
 
     private static Geometry Polygon(SourceFeature feature)
     {
         List<List<LinearRing>> polygons = [];
         foreach (Part part in feature.Parts)
         {
-            if (part.Kind == PartKind.Shell) polygons.Add([]);
+            if (part.Kind == PartKind.Shell)
+                polygons.Add([]);
             polygons[^1].Add(new LinearRing([.. part.Positions.ToArray().Select(p => new Coordinate(p.X, p.Y))]));
         }
 

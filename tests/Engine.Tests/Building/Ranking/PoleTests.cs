@@ -21,7 +21,8 @@ public sealed class PoleTests
     public void A_cap_keeps_its_corners_before_the_detail_of_its_coast(SimplificationMethod method)
     {
         var random = new Random(1);
-        IEnumerable<string> coast = Enumerable.Range(-180, 361)
+        IEnumerable<string> coast = Enumerable
+            .Range(-180, 361)
             .Select(longitude => $"{longitude} {-80 + random.NextDouble()}");
         IEnumerable<string> pole = Enumerable.Range(0, 37).Select(step => $"{180 - (10 * step)} -90");
         string[] ring = [.. coast, .. pole];

@@ -25,7 +25,10 @@ public class ReferenceTests
     public void Where_nothing_blocks_tags_are_those_of_Douglas_and_Peucker()
     {
         Position[][] lines = Profiles(lines: 3, length: 6000, spacing: 10_000);
-        Assert.Equal(lines.SelectMany(NaiveRanking.DouglasPeucker), (TaskOf(lines) with { Method = SimplificationMethod.DouglasPeucker }).Run(Workers.One).Tags);
+        Assert.Equal(
+            lines.SelectMany(NaiveRanking.DouglasPeucker),
+            (TaskOf(lines) with { Method = SimplificationMethod.DouglasPeucker }).Run(Workers.One).Tags
+        );
     }
 
     [Fact]
@@ -42,8 +45,14 @@ public class ReferenceTests
     [InlineData("countries")]
     public void In_many_groups_each_threshold_keeps_within_a_hundredth_of_a_naive_run(string map)
     {
-        RankingTask task = (map == "contours" ? TaskOf(Contours(lines: 30, length: 80)) : Countries("countries-110m.json")) with { GroupSize = 200 };
-        double[] naive = NaiveRanking.Tags(task, blocks: true), tags = task.Run(new Workers(2)).Tags;
+        RankingTask task = (
+            map == "contours" ? TaskOf(Contours(lines: 30, length: 80)) : Countries("countries-110m.json")
+        ) with
+        {
+            GroupSize = 200,
+        };
+        double[] naive = NaiveRanking.Tags(task, blocks: true),
+            tags = task.Run(new Workers(2)).Tags;
         AssertCountsAgree(naive, tags);
     }
 
@@ -51,7 +60,10 @@ public class ReferenceTests
     public void A_large_real_map_keeps_within_a_hundredth_of_a_sequential_run()
     {
         RankingTask task = Countries("countries-10m.json");
-        AssertCountsAgree((task with { GroupSize = int.MaxValue }).Run(Workers.One).Tags, task.Run(new Workers(2)).Tags);
+        AssertCountsAgree(
+            (task with { GroupSize = int.MaxValue }).Run(Workers.One).Tags,
+            task.Run(new Workers(2)).Tags
+        );
     }
 
     [Theory]
@@ -67,8 +79,23 @@ public class ReferenceTests
     [Fact]
     public void One_two_and_eight_threads_store_the_same_bytes()
     {
-        string[] stored = [.. ThreadCounts.Select(threads => TestMaps.Npm("world-atlas", "countries-50m.json", "countries").Tiles(new TilingOptions { Threads = threads }))
-            .Select(set => string.Concat(set.Chunks.OrderBy(chunk => $"{chunk.Key}").Select(chunk => chunk.Value).Prepend(set.Manifest.Encode()).Select(Convert.ToBase64String)))];
+        string[] stored =
+        [
+            .. ThreadCounts
+                .Select(threads =>
+                    TestMaps
+                        .Npm("world-atlas", "countries-50m.json", "countries")
+                        .Tiles(new TilingOptions { Threads = threads })
+                )
+                .Select(set =>
+                    string.Concat(
+                        set.Chunks.OrderBy(chunk => $"{chunk.Key}")
+                            .Select(chunk => chunk.Value)
+                            .Prepend(set.Manifest.Encode())
+                            .Select(Convert.ToBase64String)
+                    )
+                ),
+        ];
         Assert.Single(stored.Distinct());
     }
 
@@ -77,30 +104,62 @@ public class ReferenceTests
         Array.Sort(expected);
         Array.Sort(actual);
         foreach (double threshold in expected.Concat(actual).Where(double.IsFinite))
-            Assert.Equal(Above(expected, threshold), Above(actual, threshold), tolerance: 0.01 * Above(expected, threshold));
+            Assert.Equal(
+                Above(expected, threshold),
+                Above(actual, threshold),
+                tolerance: 0.01 * Above(expected, threshold)
+            );
 
-        static double Above(double[] sorted, double threshold) => sorted.Length - ~Array.BinarySearch(sorted, threshold, Comparer<double>.Create((tag, limit) => tag <= limit ? -1 : 1));
+        static double Above(double[] sorted, double threshold) =>
+            sorted.Length
+            - ~Array.BinarySearch(sorted, threshold, Comparer<double>.Create((tag, limit) => tag <= limit ? -1 : 1));
     }
 
-    private static RankingTask Countries(string file) => new ExactArcs(TestMaps.Npm("world-atlas", file, "countries"), new SimplifyOptions { Planar = true }, default).Task;
+    private static RankingTask Countries(string file) =>
+        new ExactArcs(
+            TestMaps.Npm("world-atlas", file, "countries"),
+            new SimplifyOptions { Planar = true },
+            default
+        ).Task;
 
     private static RankingTask TaskOf(Position[][] lines) =>
-        new ExactArcs(new SourceMap([TestMaps.Layer("lines", Lines.ToGeometries(lines))], []), new SimplifyOptions { Planar = true }, default).Task;
+        new ExactArcs(
+            new SourceMap([TestMaps.Layer("lines", Lines.ToGeometries(lines))], []),
+            new SimplifyOptions { Planar = true },
+            default
+        ).Task;
 
     /// <summary>Random walks that only go east, so that none can block itself.</summary>
     private static Position[][] Profiles(int lines, int length, double spacing)
     {
         var random = new Random(7);
-        return [.. Enumerable.Range(0, lines).Select(line =>
-        {
-            double y = line * spacing;
-            return Enumerable.Range(0, length).Select(x => new Position(x, y += random.NextDouble() - 0.5)).ToArray();
-        })];
+        return
+        [
+            .. Enumerable
+                .Range(0, lines)
+                .Select(line =>
+                {
+                    double y = line * spacing;
+                    return Enumerable
+                        .Range(0, length)
+                        .Select(x => new Position(x, y += random.NextDouble() - 0.5))
+                        .ToArray();
+                }),
+        ];
     }
 
     private static Position[][] Contours(int lines, int length)
     {
         var random = new Random(7);
-        return [.. Enumerable.Range(0, lines).Select(line => Profiles(1, length, 0)[0].Select(p => p with { Y = (4 * p.Y) + (0.2 * line) + (0.1 * random.NextDouble()) }).ToArray())];
+        return
+        [
+            .. Enumerable
+                .Range(0, lines)
+                .Select(line =>
+                    Profiles(1, length, 0)[0]
+                        .Select(p => p with { Y = (4 * p.Y) + (0.2 * line) + (0.1 * random.NextDouble()) })
+                        .ToArray()
+                ),
+        ];
     }
 }

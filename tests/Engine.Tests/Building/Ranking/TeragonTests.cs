@@ -14,12 +14,19 @@ public class TeragonTests
     {
         List<Position[]> stages = [.. Stages(order).TakeWhile(stage => stage.Length >= fewest)];
         Assert.Equal(fewest, stages[^1].Length);
-        Assert.All(stages, stage => Assert.True(stage.ToHashSet().SetEquals(stage.Select(p => QuarterTurn(p, order))), $"{stage.Length} vertices are not symmetric."));
-        if (fewest == 4) Assert.Equal(Island(order).Where((_, i) => i % (1 << (3 * order)) == 0).SkipLast(1), stages[^1]);
+        Assert.All(stages, stage =>
+            Assert.True(
+                stage.ToHashSet().SetEquals(stage.Select(p => QuarterTurn(p, order))),
+                $"{stage.Length} vertices are not symmetric."
+            )
+        );
+        if (fewest == 4)
+            Assert.Equal(Island(order).Where((_, i) => i % (1 << (3 * order)) == 0).SkipLast(1), stages[^1]);
     }
 
     [Fact]
-    public void Order_1_passes_through_28_and_12_and_4_vertices() => Assert.Equal([28, 12, 4], Stages(1).Select(stage => stage.Length).Take(3));
+    public void Order_1_passes_through_28_and_12_and_4_vertices() =>
+        Assert.Equal([28, 12, 4], Stages(1).Select(stage => stage.Length).Take(3));
 
     [Theory]
     [InlineData(1)]
@@ -28,8 +35,13 @@ public class TeragonTests
     public void Douglas_Peucker_treats_the_four_sides_alike(int order)
     {
         int edges = 1 << (3 * order);
-        IEnumerable<Position[]> sides = Enumerable.Range(0, 4).Select(side => Island(order)[(side * edges)..(((side + 1) * edges) + 1)]);
-        double[][] tags = Simplifier.Rank(Lines.ToGeometries(sides), new SimplifierOptions { Method = SimplificationMethod.DouglasPeucker });
+        IEnumerable<Position[]> sides = Enumerable
+            .Range(0, 4)
+            .Select(side => Island(order)[(side * edges)..(((side + 1) * edges) + 1)]);
+        double[][] tags = Simplifier.Rank(
+            Lines.ToGeometries(sides),
+            new SimplifierOptions { Method = SimplificationMethod.DouglasPeucker }
+        );
         Assert.All(tags, side => Assert.Equal(tags[0], side));
     }
 
@@ -37,7 +49,10 @@ public class TeragonTests
     {
         Position[] island = Island(order);
         double[] tags = Simplifier.Rank(Lines.ToGeometries([island]))[0];
-        return tags.Where(double.IsFinite).Distinct().Order().Select(threshold => island.Where((_, i) => tags[i] > threshold).SkipLast(1).ToArray());
+        return tags.Where(double.IsFinite)
+            .Distinct()
+            .Order()
+            .Select(threshold => island.Where((_, i) => tags[i] > threshold).SkipLast(1).ToArray());
     }
 
     /// <summary>The island grows from the square with corners (0, 0) and (side, -side).</summary>
@@ -45,13 +60,17 @@ public class TeragonTests
 
     private static Position[] Island(int order)
     {
-        string moves = Enumerable.Range(0, order).Aggregate("F-F-F-F", (text, _) => text.Replace("F", "F-F+F+FF-F-F+F"));
+        string moves = Enumerable
+            .Range(0, order)
+            .Aggregate("F-F-F-F", (text, _) => text.Replace("F", "F-F+F+FF-F-F+F"));
         List<Position> ring = [new(0, 0)];
         (int dx, int dy) = (1, 0);
         foreach (char move in moves)
         {
-            if (move == 'F') ring.Add(new Position(ring[^1].X + dx, ring[^1].Y + dy));
-            else (dx, dy) = move == '+' ? (-dy, dx) : (dy, -dx);
+            if (move == 'F')
+                ring.Add(new Position(ring[^1].X + dx, ring[^1].Y + dy));
+            else
+                (dx, dy) = move == '+' ? (-dy, dx) : (dy, -dx);
         }
 
         return [.. ring];

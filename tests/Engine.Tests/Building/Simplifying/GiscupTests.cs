@@ -18,9 +18,15 @@ public class GiscupTests
     {
         Position[][] lines = Read(set, "lines.txt");
         Assert.Equal(withoutPoints, Removed([]), tolerance: withoutPoints * 0.001);
-        Assert.Equal(withPoints, Removed(Read(set, "points.txt").SelectMany(point => point)), tolerance: withPoints * 0.001);
+        Assert.Equal(
+            withPoints,
+            Removed(Read(set, "points.txt").SelectMany(point => point)),
+            tolerance: withPoints * 0.001
+        );
 
-        double Removed(IEnumerable<Position> points) => lines.Sum(line => line.Length) - Lines.Simplify(lines, SimplifyTarget.Max, default, points).Sum(line => line.Length);
+        double Removed(IEnumerable<Position> points) =>
+            lines.Sum(line => line.Length)
+            - Lines.Simplify(lines, SimplifyTarget.Max, default, points).Sum(line => line.Length);
     }
 
     [SharedTheory]
@@ -39,6 +45,14 @@ public class GiscupTests
     }
 
     private static Position[][] Read(int set, string file) =>
-        [.. MapReader.ReadFile(Checkout.Shared("data", "giscup2014", $"set{set}", file), "set", new ReadOptions { KeepCoordinates = true })
-            .Layers[0].Features.Select(feature => feature.Parts[0].Positions.ToArray())];
+        [
+            .. MapReader
+                .ReadFile(
+                    Checkout.Shared("data", "giscup2014", $"set{set}", file),
+                    "set",
+                    new ReadOptions { KeepCoordinates = true }
+                )
+                .Layers[0]
+                .Features.Select(feature => feature.Parts[0].Positions.ToArray()),
+        ];
 }

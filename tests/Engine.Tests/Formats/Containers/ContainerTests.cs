@@ -34,29 +34,58 @@ public sealed class ContainerTests
     }
 
     [Fact]
-    public void A_gzip_may_have_several_members_and_padding() => Assert.Equal(Read(Towns).Lines(), Read([.. Gzip(Towns[..30]), .. Gzip(Towns[30..]), 0, 0, 0]).Lines());
+    public void A_gzip_may_have_several_members_and_padding() =>
+        Assert.Equal(Read(Towns).Lines(), Read([.. Gzip(Towns[..30]), .. Gzip(Towns[30..]), 0, 0, 0]).Lines());
 
     [Fact]
     public void Each_map_in_a_zip_is_a_layer_and_the_rest_is_passed_over()
     {
-        SourceMap map = Read(Zip([
-            ("data/", []), ("data/Towns.csv", Towns), (@"old\Towns.csv.gz", Gzip(Towns)), ("../../topology.json", Utf8(TopoJsonTests.Small)),
-            ("__MACOSX/data/._Towns.csv", [0, 5, 22, 7]), (".DS_Store", [0]), ("icon.png", [1]), ("README.txt", Utf8("[About]\nTowns, mostly.")),
-            .. "SHP SHX DBF PRJ".Split(' ').Select(extension => ($"shapes/Parcels.{extension}", Sample(extension.ToLowerInvariant()))),
-            ("shapes/Parcels.shp.xml", Utf8("<metadata/>")), ("places.kmz", Zip(("doc.kml", Utf8(KmlTests.Small))))]));
-        Assert.Equal(["Towns", "Towns_2", "areas", "town", "Parcels", "places"], map.Layers.Select(layer => layer.Name));
+        SourceMap map = Read(
+            Zip([
+                ("data/", []),
+                ("data/Towns.csv", Towns),
+                (@"old\Towns.csv.gz", Gzip(Towns)),
+                ("../../topology.json", Utf8(TopoJsonTests.Small)),
+                ("__MACOSX/data/._Towns.csv", [0, 5, 22, 7]),
+                (".DS_Store", [0]),
+                ("icon.png", [1]),
+                ("README.txt", Utf8("[About]\nTowns, mostly.")),
+                .. "SHP SHX DBF PRJ"
+                    .Split(' ')
+                    .Select(extension => ($"shapes/Parcels.{extension}", Sample(extension.ToLowerInvariant()))),
+                ("shapes/Parcels.shp.xml", Utf8("<metadata/>")),
+                ("places.kmz", Zip(("doc.kml", Utf8(KmlTests.Small)))),
+            ])
+        );
+        Assert.Equal(
+            ["Towns", "Towns_2", "areas", "town", "Parcels", "places"],
+            map.Layers.Select(layer => layer.Name)
+        );
         Assert.EndsWith("passed over: \"README.txt\".", Assert.Single(map.Warnings));
     }
 
     [Fact]
     public void A_KMZ_may_link_to_its_own_files() =>
-        Assert.Equal(2, Read(Zip(("doc.kml", Utf8("<kml><NetworkLink><Link><href>a.kml</href></Link></NetworkLink></kml>")), ("a.kml", Utf8(KmlTests.Small)))).Lines().Length);
+        Assert.Equal(
+            2,
+            Read(
+                    Zip(
+                        ("doc.kml", Utf8("<kml><NetworkLink><Link><href>a.kml</href></Link></NetworkLink></kml>")),
+                        ("a.kml", Utf8(KmlTests.Small))
+                    )
+                )
+                .Lines()
+                .Length
+        );
 
     [Fact]
     public void Temporary_copies_count_against_their_limit_only_while_they_are_open()
     {
         var limits = new ReadLimits { TemporaryBytes = new(Sample("gpkg").Length, "bytes") };
-        Assert.Equal(2, Read(Zip(("a.gpkg", Sample("gpkg")), ("b.gpkg", Sample("gpkg"))), new() { Limits = limits }).Layers.Count);
+        Assert.Equal(
+            2,
+            Read(Zip(("a.gpkg", Sample("gpkg")), ("b.gpkg", Sample("gpkg"))), new() { Limits = limits }).Layers.Count
+        );
     }
 
     [Theory]
@@ -64,7 +93,10 @@ public sealed class ContainerTests
     [InlineData("roads.geojson", "", "In \"roads.geojson\": The file is empty")]
     [InlineData("roads.kml", "<html/>", "In \"roads.kml\": This is a web page")]
     public void A_bad_map_in_a_zip_costs_itself_and_fails_only_a_zip_with_no_other(
-        string name, string content, string expected)
+        string name,
+        string content,
+        string expected
+    )
     {
         SourceMap map = Read(Zip((name, Utf8(content)), ("towns.csv", Towns)));
         Assert.Equal(Read(Towns).Lines(), map.Lines());
@@ -132,24 +164,65 @@ public sealed class ContainerTests
     public void Each_limit_is_named_in_its_refusal()
     {
         var most = new ReadLimits();
-        byte[] json = Sample("geojson"), spaces = Utf8($"[{new string(' ', 3_000_000)}]");
+        byte[] json = Sample("geojson"),
+            spaces = Utf8($"[{new string(' ', 3_000_000)}]");
         (byte[] File, ReadLimits Limits, string Name)[] cases =
         [
             (json, most with { Bytes = most.Bytes with { Most = 100 } }, "100 bytes in a file"),
-            (Gzip(spaces), most with { UnpackedBytes = most.UnpackedBytes with { Most = 1_000_000 } }, "1,000,000 unpacked bytes"),
-            (Zip(("a.json", spaces)), most with { UnpackedBytes = most.UnpackedBytes with { Most = 1_000_000 } }, "1,000,000 unpacked bytes"),
-            (Gzip(Sample("gpkg")), most with { TemporaryBytes = most.TemporaryBytes with { Most = 1000 } }, "1,000 bytes in a GeoPackage"),
-            ([.. "[{"u8, .. spaces], most with { FeatureBytes = most.FeatureBytes with { Most = 2_000_000 } }, "2,000,000 bytes in one feature"),
+            (
+                Gzip(spaces),
+                most with
+                {
+                    UnpackedBytes = most.UnpackedBytes with { Most = 1_000_000 },
+                },
+                "1,000,000 unpacked bytes"
+            ),
+            (
+                Zip(("a.json", spaces)),
+                most with
+                {
+                    UnpackedBytes = most.UnpackedBytes with { Most = 1_000_000 },
+                },
+                "1,000,000 unpacked bytes"
+            ),
+            (
+                Gzip(Sample("gpkg")),
+                most with
+                {
+                    TemporaryBytes = most.TemporaryBytes with { Most = 1000 },
+                },
+                "1,000 bytes in a GeoPackage"
+            ),
+            (
+                [.. "[{"u8, .. spaces],
+                most with
+                {
+                    FeatureBytes = most.FeatureBytes with { Most = 2_000_000 },
+                },
+                "2,000,000 bytes in one feature"
+            ),
             (json, most with { AttributeBytes = most.AttributeBytes with { Most = 10 } }, "10 bytes of attributes"),
             (json, most with { Vertices = most.Vertices with { Most = 28 } }, "28 vertices"),
             (json, most with { Features = most.Features with { Most = 2 } }, "2 features"),
             (json, most with { Keys = most.Keys with { Most = 4 } }, "4 attribute names"),
             (Utf8(TopoJsonTests.Small), most with { Layers = most.Layers with { Most = 1 } }, "1 layers"),
-            (SampleShapefile(), most with { ArchiveEntries = most.ArchiveEntries with { Most = 4 } }, "4 files in a zip"),
+            (
+                SampleShapefile(),
+                most with
+                {
+                    ArchiveEntries = most.ArchiveEntries with { Most = 4 },
+                },
+                "4 files in a zip"
+            ),
             (Gzip(Gzip(Gzip(Gzip(Gzip(json))))), most, "4 levels"),
         ];
-        Assert.All(cases, each => Assert.Contains($"limit of {each.Name}", Refusal(each.File, new() { Limits = each.Limits })));
-        Assert.Equal(SampleFeatures, Read(json, new() { Limits = most with { Vertices = most.Vertices with { Most = 29 } } }).Lines());
+        Assert.All(cases, each =>
+            Assert.Contains($"limit of {each.Name}", Refusal(each.File, new() { Limits = each.Limits }))
+        );
+        Assert.Equal(
+            SampleFeatures,
+            Read(json, new() { Limits = most with { Vertices = most.Vertices with { Most = 29 } } }).Lines()
+        );
     }
 
     [Theory]
@@ -168,11 +241,15 @@ public sealed class ContainerTests
     public void A_failure_of_the_stream_is_not_blamed_on_the_map_and_leaves_no_temporary_file()
     {
         string[] before = Directory.GetFiles(Path.GetTempPath(), "topotiles-*.read");
-        foreach (byte[] file in new[] { Sample("gpkg"), SampleShapefile(), Gzip(Sample("geojson")), Utf8(KmlTests.Small) })
+        foreach (
+            byte[] file in new[] { Sample("gpkg"), SampleShapefile(), Gzip(Sample("geojson")), Utf8(KmlTests.Small) }
+        )
         {
             Assert.Throws<IOException>(() => MapReader.Read(new Trickle(file[..^9], fails: true), "map", new()));
             Assert.Throws<MapException>(() => MapReader.Read(new Trickle(file[..^9]), "map", new()));
-            Assert.Throws<OperationCanceledException>(() => MapReader.Read(new Trickle(file), "map", new(), new(canceled: true)));
+            Assert.Throws<OperationCanceledException>(() =>
+                MapReader.Read(new Trickle(file), "map", new(), new(canceled: true))
+            );
             Assert.NotEmpty(MapReader.Read(new Trickle(file), "map", new()).Lines());
         }
 
@@ -187,7 +264,8 @@ public sealed class ContainerTests
         public override int Read(Span<byte> buffer)
         {
             int count = Math.Min(Math.Min(7, buffer.Length), content.Length - at);
-            if (fails && at == content.Length) throw new IOException("The connection was reset.");
+            if (fails && at == content.Length)
+                throw new IOException("The connection was reset.");
             content.AsSpan(at, count).CopyTo(buffer);
             at += count;
             return count;

@@ -40,7 +40,8 @@ public sealed class ZipNameTests
     [Fact]
     public void A_name_that_the_zip_also_gives_in_Unicode_needs_no_guess()
     {
-        byte[] stored = Encode("Łódź.csv", 852), unicode = Utf8("Łódź.csv");
+        byte[] stored = Encode("Łódź.csv", 852),
+            unicode = Utf8("Łódź.csv");
         byte[] extra = [0x75, 0x70, (byte)(5 + unicode.Length), 0, 1, .. Crc32.Hash(stored), .. unicode];
 
         // The field takes the place of the end of a longer name, so that no offset moves.
@@ -72,7 +73,8 @@ public sealed class ZipNameTests
                 foreach (string extension in "shp shx dbf prj cpg".Split(' '))
                 {
                     byte[] content = Sample(extension);
-                    if (extension == "dbf") content[32] = (byte)('0' + place);
+                    if (extension == "dbf")
+                        content[32] = (byte)('0' + place);
                     using Stream entry = zip.CreateEntry($"{stem}.{extension}").Open();
                     entry.Write(content);
                 }

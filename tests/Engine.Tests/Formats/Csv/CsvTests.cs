@@ -7,7 +7,11 @@ public sealed class CsvTests
 {
     internal const string Small = "name,lon,lat,area\nZürich,8.5,47.25,87.5\nCôte,-5.5,7.5,12\n";
 
-    private static readonly string[] Features = ["1 Point Points(8.5 47.25) name='Zürich' area=87.5r", "2 Point Points(-5.5 7.5) name='Côte' area=12r"];
+    private static readonly string[] Features =
+    [
+        "1 Point Points(8.5 47.25) name='Zürich' area=87.5r",
+        "2 Point Points(-5.5 7.5) name='Côte' area=12r",
+    ];
 
     [Theory]
     [InlineData(Small)]
@@ -16,9 +20,15 @@ public sealed class CsvTests
     [InlineData("sep=;\nname;lon;lat;area\nZürich;8,5;47,25;87,5\nCôte;-5,5;7,5;12\n")]
     [InlineData("name\tLAT\tLong\tarea\nZürich\t47.25\t8.5\t87.5\nCôte\t7.5\t-5.5\t12\n")]
     [InlineData("name|X|Y|area\nZürich|8.5|47.25|87.5\nCôte|-5.5|7.5|12\n")]
-    [InlineData("Towns by latitude, towns by longitude\n,,,\n\nname,Longitude,Latitude,area\n\nZürich,8.5,47.25,87.5\n,,,\nCôte,-5.5,7.5,12\n\n,,,\n")]
-    [InlineData("\"name\",\"stop_lon\",\"stop_lat\",\"area\"\n\"Zürich\",\"8,5\",\"47,25\",\"87,5\"\n\"Côte\",\"-5,5\",\"7,5\",\"12\"\n")]
-    [InlineData(" name , decimalLongitude , decimalLatitude , area,,\n Zürich , 8.5 , 47.25 , 87.5,,\n \"Côte\" , −5.5 , 7.5 , 12,,,\n\u001A")]
+    [InlineData(
+        "Towns by latitude, towns by longitude\n,,,\n\nname,Longitude,Latitude,area\n\nZürich,8.5,47.25,87.5\n,,,\nCôte,-5.5,7.5,12\n\n,,,\n"
+    )]
+    [InlineData(
+        "\"name\",\"stop_lon\",\"stop_lat\",\"area\"\n\"Zürich\",\"8,5\",\"47,25\",\"87,5\"\n\"Côte\",\"-5,5\",\"7,5\",\"12\"\n"
+    )]
+    [InlineData(
+        " name , decimalLongitude , decimalLatitude , area,,\n Zürich , 8.5 , 47.25 , 87.5,,\n \"Côte\" , −5.5 , 7.5 , 12,,,\n\u001A"
+    )]
     [InlineData("name,Longitude (°E),Latitude (°N),area\nZürich,8°30'E,47° 15′ 0″ N,87.5\nCôte,5.5 W,7.5°,12\n")]
     public void A_table_reads_alike_however_it_was_saved(string file)
     {
@@ -32,7 +42,10 @@ public sealed class CsvTests
     [InlineData(Small + "Source: the census\n", "Line 4")]
     [InlineData("```csv\n" + Small + "```\n", "Line 5")]
     [InlineData(Small + "# checked, twice, today\n", "Line 4")]
-    [InlineData("name,lon,lat,area\n,degrees_east,degrees_north,km2\nZürich,8.5,47.25,87.5\nCôte,-5.5,7.5,12\n", "Line 2")]
+    [InlineData(
+        "name,lon,lat,area\n,degrees_east,degrees_north,km2\nZürich,8.5,47.25,87.5\nCôte,-5.5,7.5,12\n",
+        "Line 2"
+    )]
     [InlineData("name,lon,lat,area\nZürich,8.5,47.25,87.5\nname,lon,lat,area\nCôte,-5.5,7.5,12\n", "Line 3")]
     [InlineData("name,lon,lat,area\nZürich,8.5,47.25,87.5\nCôte,-5.5,7.5,12", "no line break")]
     public void A_line_in_doubt_is_warned_of(string file, string warning)
@@ -64,8 +77,13 @@ public sealed class CsvTests
     [InlineData("\"Old\" Mill|a\0b", "'\"Old\" Mill'|'a\0b'")]
     public void A_column_has_one_type_that_loses_nothing(string cells, string expected)
     {
-        SourceLayer layer = Read($"v,x,y\n{string.Concat(cells.Split('|').Select(cell => $"{cell},1.5,2\n"))}").Layers[0];
-        Assert.Equal(expected, string.Join('|', layer.Features.Select(feature => Attributes(layer, feature).SingleOrDefault()?[2..])));
+        SourceLayer layer = Read($"v,x,y\n{string.Concat(cells.Split('|').Select(cell => $"{cell},1.5,2\n"))}").Layers[
+            0
+        ];
+        Assert.Equal(
+            expected,
+            string.Join('|', layer.Features.Select(feature => Attributes(layer, feature).SingleOrDefault()?[2..]))
+        );
     }
 
     [Theory]
@@ -92,14 +110,20 @@ public sealed class CsvTests
     [InlineData("1.5", "1000|1 000", "'1000'|'1 000'", true)]
     [InlineData("1.5", "0.100000000000000001|0.1", "'0.100000000000000001'|'0.1'", true)]
     public void Grouped_numbers_are_numbers_and_a_column_that_reads_two_ways_is_named(
-        string x, string cells, string expected, bool warns)
+        string x,
+        string cells,
+        string expected,
+        bool warns
+    )
     {
         SourceMap map = Read($"v;x;y\n{string.Concat(cells.Split('|').Select(cell => $"{cell};{x};2\n"))}");
         SourceLayer layer = map.Layers[0];
         var values = layer.Features.Select(feature => Attributes(layer, feature).SingleOrDefault()?[2..]);
         Assert.Equal(expected, string.Join('|', values));
-        if (warns) Assert.StartsWith("The column \"v\"", Assert.Single(map.Warnings));
-        else Assert.Empty(map.Warnings);
+        if (warns)
+            Assert.StartsWith("The column \"v\"", Assert.Single(map.Warnings));
+        else
+            Assert.Empty(map.Warnings);
     }
 
     [Fact]
@@ -118,21 +142,26 @@ public sealed class CsvTests
     }
 
     [Fact]
-    public void Coordinates_may_have_grouped_thousands() => Assert.Equal(
-        "1 Point Points(500000.25 5000000)",
-        Read("x;y\n500.000,25;5 000 000\n", new() { KeepCoordinates = true }).Line());
+    public void Coordinates_may_have_grouped_thousands() =>
+        Assert.Equal(
+            "1 Point Points(500000.25 5000000)",
+            Read("x;y\n500.000,25;5 000 000\n", new() { KeepCoordinates = true }).Line()
+        );
 
     [Fact]
     public void Lines_that_are_passed_over_are_counted_beyond_the_last_warning() =>
-        Assert.Equal("There are 21 more warnings.",
-            Read(Small + string.Concat(Enumerable.Repeat("# a\n", 70))).Warnings[^1]);
+        Assert.Equal(
+            "There are 21 more warnings.",
+            Read(Small + string.Concat(Enumerable.Repeat("# a\n", 70))).Warnings[^1]
+        );
 
     [Fact]
     public void A_point_may_be_a_thousands_separator_where_the_decimal_mark_is_a_comma() =>
         Assert.Equal("1 Point Points(1.5 2) a='1.200' b=1.25r", Read("x;y;a;b\n1,5;2;1.200;1.25\n").Line());
 
     [Fact]
-    public void Columns_with_no_name_or_the_same_name_are_all_kept() => Assert.Equal("1 Point Points(1 2) field_1=0 a=3 a_2=4", Read(",x,y,a,a\n0,1,2,3,4\n").Line());
+    public void Columns_with_no_name_or_the_same_name_are_all_kept() =>
+        Assert.Equal("1 Point Points(1 2) field_1=0 a=3 a_2=4", Read(",x,y,a,a\n0,1,2,3,4\n").Line());
 
     [Fact]
     public void A_row_without_coordinates_is_a_feature_with_no_geometry() =>
@@ -147,18 +176,26 @@ public sealed class CsvTests
     }
 
     [Theory]
-    [InlineData("WKT,n\n\"POLYGON ((0 0,0 9,9 0,0 0),(1 1,2 1,1 2,1 1))\",1\n", "Polygon Shell(0 0,0 9,9 0,0 0) Hole(1 1,2 1,1 2,1 1) n=1")]
+    [InlineData(
+        "WKT,n\n\"POLYGON ((0 0,0 9,9 0,0 0),(1 1,2 1,1 2,1 1))\",1\n",
+        "Polygon Shell(0 0,0 9,9 0,0 0) Hole(1 1,2 1,1 2,1 1) n=1"
+    )]
     [InlineData("Roads\nn;the_geom\n1;LINESTRING Z (1 2 3, 4 5 6)\n", "LineString Line(1 2,4 5) n=1")]
     [InlineData("wkt\nMULTIPOINT (1 2, 3 4)\n", "MultiPoint Points(1 2,3 4)")]
-    [InlineData("wkt\n\"GEOMETRYCOLLECTION (MULTIPOINT ZM ((1 2 3 4), EMPTY), MULTIPOLYGON (((0 0,0 1,1 0))))\"\n", "GeometryCollection Points(1 2) Shell(0 0,0 1,1 0)")]
+    [InlineData(
+        "wkt\n\"GEOMETRYCOLLECTION (MULTIPOINT ZM ((1 2 3 4), EMPTY), MULTIPOLYGON (((0 0,0 1,1 0))))\"\n",
+        "GeometryCollection Points(1 2) Shell(0 0,0 1,1 0)"
+    )]
     [InlineData("location,n\npoint(1 2),1\n", "Point Points(1 2) n=1")]
     [InlineData("lon,lat,geometry\n5,6,POINT EMPTY\n", "Point lon=5 lat=6")]
     [InlineData("geom,n\nSRID=4326;POINT(1 2),1\n", "Point Points(1 2) n=1")]
     [InlineData("geom\n0101000020E6100000000000000000F03F0000000000000040\n", "Point Points(1 2)")]
-    public void A_column_may_hold_whole_geometries(string file, string expected) => Assert.Equal($"1 {expected}", Read(file).Line());
+    public void A_column_may_hold_whole_geometries(string file, string expected) =>
+        Assert.Equal($"1 {expected}", Read(file).Line());
 
     [Fact]
-    public void A_geometry_may_name_its_system() => Assert.Equal(9, Read("wkt\nSRID=32632;POINT(500000 5000000)\n").Positions()[0].X, 1e-9);
+    public void A_geometry_may_name_its_system() =>
+        Assert.Equal(9, Read("wkt\nSRID=32632;POINT(500000 5000000)\n").Positions()[0].X, 1e-9);
 
     [Theory]
     [InlineData("name,town\na,b\n", "no column has coordinates: there are \"name\", \"town\"")]
@@ -174,14 +211,20 @@ public sealed class CsvTests
     [InlineData("wkt\n\"CIRCULARSTRING (0 0,1 1,2 0)\"\n", "with no curves")]
     [InlineData("wkt\nPOINT (1 2)\nPOINT (1 2) POINT (3 4)\n", "At line 3")]
     [InlineData("wkt\n\"LINESTRING (1 2, NaN 4)\"\n", "At line 2")]
-    public void A_fault_is_named_with_its_line(string file, string expected) => Assert.Contains(expected, Refusal(file));
+    public void A_fault_is_named_with_its_line(string file, string expected) =>
+        Assert.Contains(expected, Refusal(file));
 
     [Fact]
     public void Rows_that_straddle_the_window_are_whole()
     {
         const int Count = 150_000;
-        SourceMap map = Read($"x,y,n\r\n{string.Concat(Enumerable.Range(0, Count).Select(i => $"{i % 180},1,\"a\"\"\r\n{i}\"\r\n"))}");
-        Assert.Equal(Enumerable.Range(0, Count).Select(i => $"{i + 1} Point Points({i % 180} 1) n='a\"\r\n{i}'"), map.Lines());
+        SourceMap map = Read(
+            $"x,y,n\r\n{string.Concat(Enumerable.Range(0, Count).Select(i => $"{i % 180},1,\"a\"\"\r\n{i}\"\r\n"))}"
+        );
+        Assert.Equal(
+            Enumerable.Range(0, Count).Select(i => $"{i + 1} Point Points({i % 180} 1) n='a\"\r\n{i}'"),
+            map.Lines()
+        );
     }
 
     [Fact]
@@ -192,6 +235,9 @@ public sealed class CsvTests
         long before = GC.GetAllocatedBytesForCurrentThread();
         var features = (FeatureList)Read(file).Layers[0].Features;
         Assert.InRange((GC.GetAllocatedBytesForCurrentThread() - before) / Count, 16, 32);
-        Assert.Equal((Count, (ulong)Count, -100.1234567), (features.Count, features[^1].Id, features[^1].Parts[0].Positions.Span[0].X));
+        Assert.Equal(
+            (Count, (ulong)Count, -100.1234567),
+            (features.Count, features[^1].Id, features[^1].Parts[0].Positions.Span[0].X)
+        );
     }
 }

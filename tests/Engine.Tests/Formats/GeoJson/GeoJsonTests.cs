@@ -13,23 +13,37 @@ public sealed class GeoJsonTests
 
     [Theory]
     [InlineData($$"""{"type":"FeatureCollection","features":[{{Feature}},{{Feature}}]}""")]
-    [InlineData($$"""{"bbox":[0,0,3,3],"note":{"features":1},"features":[{{Feature}},{{Feature}},],"type":"FeatureCollection"}""")]
+    [InlineData(
+        $$"""{"bbox":[0,0,3,3],"note":{"features":1},"features":[{{Feature}},{{Feature}},],"type":"FeatureCollection"}"""
+    )]
     [InlineData($"[{Feature},{Feature}]")]
     [InlineData($"{Feature}\n{Feature}\n")]
     [InlineData($"{Feature},\r\n\r\n{Feature},\r\n")]
     [InlineData($"\u001E{Feature}\n\u001E{Feature}\n")]
-    [InlineData($$"""{"type":"FeatureCollection","features":[{{Feature}}]} {"type":"FeatureCollection","features":[{{Feature}}]}""")]
+    [InlineData(
+        $$"""{"type":"FeatureCollection","features":[{{Feature}}]} {"type":"FeatureCollection","features":[{{Feature}}]}"""
+    )]
     [InlineData($$"""{{Feature}} {"features":[{{Feature}}],"type":"FeatureCollection"}""")]
     [InlineData($$"""{{Feature}} {"type":"FeatureCollection","properties":{"of":"all"},"features":[{{Feature}}]}""")]
-    public void Every_framing_gives_the_same_features(string file) => Assert.Equal(["1 Point Points(1 2) a=1", "2 Point Points(1 2) a=1"], Read(file).Lines());
+    public void Every_framing_gives_the_same_features(string file) =>
+        Assert.Equal(["1 Point Points(1 2) a=1", "2 Point Points(1 2) a=1"], Read(file).Lines());
 
     [Theory]
     [InlineData(Point, "Point Points(1 2)")]
     [InlineData("""{"coordinates":[[1,2,30],[3,4,50,60]],"type":"MultiPoint"}""", "MultiPoint Points(1 2,3 4)")]
     [InlineData("""{"type":"linestring","coordinates":[[1,2],[1,2],["3","4e0"]]}""", "LineString Line(1 2,1 2,3 4)")]
-    [InlineData("""{"type":"MultiLineString","coordinates":[[[1,2],[3,4]],[],[[5,6]]]}""", "MultiLineString Line(1 2,3 4) Line(5 6)")]
-    [InlineData("""{"type":"Polygon","coordinates":[[[0,0],[0,9],[9,0]],[[1,1],[1,2],[2,1],[1,1]]]}""", "Polygon Shell(0 0,0 9,9 0) Hole(1 1,1 2,2 1,1 1)")]
-    [InlineData($$"""{"type":"GeometryCollection","geometries":[{{Point}},null,{"type":"GeometryCollection","geometries":[{{Point}}]}]}""", "GeometryCollection Points(1 2) Points(1 2)")]
+    [InlineData(
+        """{"type":"MultiLineString","coordinates":[[[1,2],[3,4]],[],[[5,6]]]}""",
+        "MultiLineString Line(1 2,3 4) Line(5 6)"
+    )]
+    [InlineData(
+        """{"type":"Polygon","coordinates":[[[0,0],[0,9],[9,0]],[[1,1],[1,2],[2,1],[1,1]]]}""",
+        "Polygon Shell(0 0,0 9,9 0) Hole(1 1,1 2,2 1,1 1)"
+    )]
+    [InlineData(
+        $$"""{"type":"GeometryCollection","geometries":[{{Point}},null,{"type":"GeometryCollection","geometries":[{{Point}}]}]}""",
+        "GeometryCollection Points(1 2) Points(1 2)"
+    )]
     [InlineData("""{"type":"Point","coordinates":[359.5,-90]}""", "Point Points(359.5 -90)")]
     [InlineData("""{"type":"Point","coordinates":[]}""", "Point")]
     [InlineData("""{"type":"Point","coordinates":[null,null]}""", "Point")]
@@ -37,12 +51,19 @@ public sealed class GeoJsonTests
     public void A_geometry_reads_alike_alone_and_in_a_feature(string geometry, string expected)
     {
         Assert.Equal($"1 {expected}", Read(geometry).Line());
-        Assert.Equal($"1 {expected}", Read($$"""{"geometry":{{geometry}},"properties":null,"type":"Feature"}""").Line());
+        Assert.Equal(
+            $"1 {expected}",
+            Read($$"""{"geometry":{{geometry}},"properties":null,"type":"Feature"}""").Line()
+        );
     }
 
     [Fact]
     public void A_feature_with_no_geometry_is_kept() =>
-        Assert.Equal(["1 None a=1", "2 None"], Read("""[{"type":"Feature","geometry":null,"properties":{"a":1}},{"type":"Feature","properties":[]}]""").Lines());
+        Assert.Equal(
+            ["1 None a=1", "2 None"],
+            Read("""[{"type":"Feature","geometry":null,"properties":{"a":1}},{"type":"Feature","properties":[]}]""")
+                .Lines()
+        );
 
     [Theory]
     [InlineData("\"01067\"", "'01067'")]
@@ -56,14 +77,28 @@ public sealed class GeoJsonTests
     [InlineData("{ \"b\" : [ 1, NaN, \"\\u00e9 \\t\", ] }", "{\"b\":[1,null,\"é \\t\"]}")]
     [InlineData("1, \"a\": 2", "2")]
     public void An_attribute_arrives_as_it_was(string json, string expected) =>
-        Assert.Equal($"1 None a={expected}", Read($$"""{"type":"Feature","properties":{"n":NaN,"a":{{json}},"z":null},"geometry":null}""").Line());
+        Assert.Equal(
+            $"1 None a={expected}",
+            Read($$"""{"type":"Feature","properties":{"n":NaN,"a":{{json}},"z":null},"geometry":null}""").Line()
+        );
 
     [Fact]
     public void Only_a_non_negative_integer_is_an_id()
     {
         string[] ids = ["0", "\"01067\"", "-1", "2.5", "null", "7.0", "18446744073709551615"];
         SourceMap map = Read(string.Concat(ids.Select(id => $$"""{"type":"Feature","id":{{id}},"geometry":null}""")));
-        Assert.Equal(["0 None", "2 None id='01067'", "3 None id=-1", "4 None id=2.5r", "5 None", "7 None", "18446744073709551615 None"], map.Lines());
+        Assert.Equal(
+            [
+                "0 None",
+                "2 None id='01067'",
+                "3 None id=-1",
+                "4 None id=2.5r",
+                "5 None",
+                "7 None",
+                "18446744073709551615 None",
+            ],
+            map.Lines()
+        );
         Assert.Equal(0, map.Layers[0].IdKey);
     }
 
@@ -131,7 +166,10 @@ public sealed class GeoJsonTests
 
     [Fact]
     public void An_id_does_not_displace_a_property_called_id() =>
-        Assert.Equal("1 None feature_id='x' id=5", Read("""{"type":"Feature","id":"x","properties":{"id":5},"geometry":null}""").Line());
+        Assert.Equal(
+            "1 None feature_id='x' id=5",
+            Read("""{"type":"Feature","id":"x","properties":{"id":5},"geometry":null}""").Line()
+        );
 
     [Fact]
     public void Include_and_exclude_choose_attributes_and_warn_of_a_name_that_matches_none()
@@ -144,7 +182,10 @@ public sealed class GeoJsonTests
     }
 
     [Theory]
-    [InlineData("{\"type\":\"FeatureCollection\",\"features\":[\n" + Feature + ",\n {\"type\" \"Feature\"}]}", "At line 3, column 10 (feature 2): expected a colon")]
+    [InlineData(
+        "{\"type\":\"FeatureCollection\",\"features\":[\n" + Feature + ",\n {\"type\" \"Feature\"}]}",
+        "At line 3, column 10 (feature 2): expected a colon"
+    )]
     [InlineData("""{"type":"Point","coordinates":[1,NaN]}""", "column 34 (feature 1): expected a finite number")]
     [InlineData("""{"type":"Point","coordinates":[1e999,1]}""", "expected a finite number")]
     [InlineData("""{"type":"Point","coordinates":[1]}""", "the position's y")]
@@ -163,16 +204,28 @@ public sealed class GeoJsonTests
     [InlineData($"// exported today\n{Feature}", "something before it")]
     [InlineData($"```geojson\n{Feature}\n```", "something before it")]
     [InlineData($"var data = {Feature};", "something before it")]
-    public void A_fault_is_named_with_its_place(string file, string expected) => Assert.Contains(expected, Refusal(file));
+    public void A_fault_is_named_with_its_place(string file, string expected) =>
+        Assert.Contains(expected, Refusal(file));
 
     [Fact]
     public void A_large_file_reads_alike_on_any_number_of_threads()
     {
         const int Count = 40_000;
-        string[] features = [.. Enumerable.Range(0, Count).Select(i =>
-            $$$"""{"type":"Feature","properties":{"k{{{i / 3000}}}":"}\"{{{i}}}","n":{{{i}}}},"geometry":{"type":"LineString","coordinates":[[{{{i % 180}}},1],[2,3]]}}""")];
+        string[] features =
+        [
+            .. Enumerable
+                .Range(0, Count)
+                .Select(i =>
+                    $$$"""{"type":"Feature","properties":{"k{{{i / 3000}}}":"}\"{{{i}}}","n":{{{i}}}},"geometry":{"type":"LineString","coordinates":[[{{{i % 180}}},1],[2,3]]}}"""
+                ),
+        ];
         string file = $"{{\"features\":[\n{string.Join(",\n", features)}]}}";
-        string[] expected = [.. Enumerable.Range(0, Count).Select(i => $"{i + 1} LineString Line({i % 180} 1,2 3) k{i / 3000}='}}\"{i}' n={i}")];
+        string[] expected =
+        [
+            .. Enumerable
+                .Range(0, Count)
+                .Select(i => $"{i + 1} LineString Line({i % 180} 1,2 3) k{i / 3000}='}}\"{i}' n={i}"),
+        ];
 
         // An unbalanced brace throws the splitter out too, but it is the first fault that is told.
         (features[30_000], features[35_000]) = ("""{"type":"Feature",{"geometry":null}""", "]");
@@ -182,25 +235,51 @@ public sealed class GeoJsonTests
             Assert.Equal(expected, map.Lines());
             Assert.Equal(["k0", "n", "k1"], map.Layers[0].Keys.Take(3));
             Assert.Equal(31_000UL, map.Layers[0].Features[30_999].Id);
-            Assert.StartsWith("At line 30002, column 19 (feature 30001)", Refusal($"{{\"features\":[\n{string.Join(",\n", features)}]}}", new() { Threads = threads }));
+            Assert.StartsWith(
+                "At line 30002, column 19 (feature 30001)",
+                Refusal($"{{\"features\":[\n{string.Join(",\n", features)}]}}", new() { Threads = threads })
+            );
         }
     }
 
     [Fact]
     public void One_feature_may_be_larger_than_the_window() =>
-        Assert.Equal(400_001, Read($$"""{"type":"LineString","coordinates":[{{string.Concat(Enumerable.Repeat("[1.5,2.5],", 400_000))}}[0,0]]}""").Positions().Length);
+        Assert.Equal(
+            400_001,
+            Read(
+                    $$"""{"type":"LineString","coordinates":[{{string.Concat(Enumerable.Repeat("[1.5,2.5],", 400_000))}}[0,0]]}"""
+                )
+                .Positions()
+                .Length
+        );
 
     [Fact]
     public void Numbers_are_rounded_as_the_runtime_rounds_them()
     {
         var random = new Random(1);
-        string[] halfway = ["9007199254740993", "4503599627370496.5", "4503599627370497.5", "0.5000000000000000555", "9999999999999999999", "-0.0", "1.7976931348623157e308", "5e-324"];
-        IEnumerable<string> drawn = Enumerable.Range(0, 200_000).Select(_ => string.Concat(random.GetItems("0123456789".ToCharArray(), random.Next(1, 23))))
+        string[] halfway =
+        [
+            "9007199254740993",
+            "4503599627370496.5",
+            "4503599627370497.5",
+            "0.5000000000000000555",
+            "9999999999999999999",
+            "-0.0",
+            "1.7976931348623157e308",
+            "5e-324",
+        ];
+        IEnumerable<string> drawn = Enumerable
+            .Range(0, 200_000)
+            .Select(_ => string.Concat(random.GetItems("0123456789".ToCharArray(), random.Next(1, 23))))
             .Select(digits => digits.Insert(random.Next(digits.Length + 1), "."));
         foreach (string text in halfway.Concat(drawn))
         {
             Assert.True(DecimalText.TryParse(Encoding.ASCII.GetBytes(text), out double value));
-            Assert.True(BitConverter.DoubleToInt64Bits(value) == BitConverter.DoubleToInt64Bits(double.Parse(text, CultureInfo.InvariantCulture)), text);
+            Assert.True(
+                BitConverter.DoubleToInt64Bits(value)
+                    == BitConverter.DoubleToInt64Bits(double.Parse(text, CultureInfo.InvariantCulture)),
+                text
+            );
         }
     }
 }

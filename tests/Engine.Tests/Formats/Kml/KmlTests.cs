@@ -21,33 +21,47 @@ public sealed class KmlTests
     private const string Line = "<LineString><coordinates>\n\t1, 2\n\t3 ,4,50 \n</coordinates></LineString>";
 
     [Fact]
-    public void Placemarks_from_every_folder_make_one_layer() => Assert.Equal(
-        ["1 Point Points(1 2) id='a' name='Zürich' description='<b>Lake</b> & city' timestamp='2024-01-31' code='01067' pop=1200 zip='8001'", "0 None"],
-        Read(Small).Lines());
+    public void Placemarks_from_every_folder_make_one_layer() =>
+        Assert.Equal(
+            [
+                "1 Point Points(1 2) id='a' name='Zürich' description='<b>Lake</b> & city' timestamp='2024-01-31' code='01067' pop=1200 zip='8001'",
+                "0 None",
+            ],
+            Read(Small).Lines()
+        );
 
     [Theory]
     [InlineData(Line, "LineString Line(1 2,3 4)")]
-    [InlineData($"<MultiGeometry>{Line}<MultiGeometry>{Line}</MultiGeometry></MultiGeometry>", "MultiLineString Line(1 2,3 4) Line(1 2,3 4)")]
+    [InlineData(
+        $"<MultiGeometry>{Line}<MultiGeometry>{Line}</MultiGeometry></MultiGeometry>",
+        "MultiLineString Line(1 2,3 4) Line(1 2,3 4)"
+    )]
     [InlineData($"<MultiGeometry>{Point}{Line}</MultiGeometry>", "GeometryCollection Points(1 2) Line(1 2,3 4)")]
     [InlineData(
         "<gx:Track><when>2020</when><gx:coord>1 2 3</gx:coord><gx:coord>4 5 6</gx:coord></gx:Track>",
-        "LineString Line(1 2,4 5) begin='2020' end='2020'")]
+        "LineString Line(1 2,4 5) begin='2020' end='2020'"
+    )]
     [InlineData(
         "<Model><Location><latitude>2</latitude><longitude>1</longitude></Location></Model>",
-        "Point Points(1 2)")]
+        "Point Points(1 2)"
+    )]
     [InlineData("<Point><coordinates/></Point><name>a&nbsp;b</name>", "Point name='a\u00A0b'")]
     [InlineData(
         "<Polygon><innerBoundaryIs><LinearRing><coordinates>1,1 2,1 1,2</coordinates></LinearRing></innerBoundaryIs>"
-        + "<outerBoundaryIs><LinearRing><coordinates>0,0 9,0 0,9</coordinates></LinearRing></outerBoundaryIs></Polygon>",
-        "Polygon Shell(0 0,9 0,0 9) Hole(1 1,2 1,1 2)")]
-    public void Each_geometry_is_read(string content, string expected) => Assert.Equal($"1 {expected}", Read($"\n <kml><Placemark>{content}</Placemark></kml>").Line());
+            + "<outerBoundaryIs><LinearRing><coordinates>0,0 9,0 0,9</coordinates></LinearRing></outerBoundaryIs></Polygon>",
+        "Polygon Shell(0 0,9 0,0 9) Hole(1 1,2 1,1 2)"
+    )]
+    public void Each_geometry_is_read(string content, string expected) =>
+        Assert.Equal($"1 {expected}", Read($"\n <kml><Placemark>{content}</Placemark></kml>").Line());
 
     [Theory]
     [InlineData("""<Schema name="Well" parent="Placemark"><SimpleField name="depth" type="int"/></Schema>""")]
-    [InlineData("""
-        <Schema><name>Hole</name><parent>Placemark</parent><SimpleField><name>depth</name><type>int</type></SimpleField>
-        </Schema><Schema name="Well" parent="Hole"/>
-        """)]
+    [InlineData(
+        """
+            <Schema><name>Hole</name><parent>Placemark</parent><SimpleField><name>depth</name><type>int</type></SimpleField>
+            </Schema><Schema name="Well" parent="Hole"/>
+            """
+    )]
     public void An_element_that_a_schema_derives_from_a_placemark_is_one(string schema)
     {
         SourceMap map = Read($"<kml>{schema}<Folder><Well><name>A</name>{Point}<depth>4</depth></Well></Folder></kml>");
@@ -69,21 +83,25 @@ public sealed class KmlTests
     }
 
     [Fact]
-    public void A_photo_keeps_its_place() => Assert.Equal(
-        "1 Point Points(1 2) name='View'",
-        Read($"<kml><PhotoOverlay><name>View</name>{Point}</PhotoOverlay></kml>").Line());
+    public void A_photo_keeps_its_place() =>
+        Assert.Equal(
+            "1 Point Points(1 2) name='View'",
+            Read($"<kml><PhotoOverlay><name>View</name>{Point}</PhotoOverlay></kml>").Line()
+        );
 
     [Fact]
     public void Tracks_begin_and_end_and_what_they_lose_is_named()
     {
-        SourceMap map = Read("""
+        SourceMap map = Read(
+            """
             <kml><Placemark><gx:MultiTrack>
             <gx:Track><when>2024-05-01T09:00:00Z</when><gx:coord>3 4 0</gx:coord></gx:Track>
             <gx:Track><when>2024-05-01T10:00:00+02:00</when><when>2024-05-01T10:05:00+02:00</when>
             <gx:coord>1 2 0</gx:coord><gx:coord>2 3 0</gx:coord>
             <ExtendedData><SchemaData><gx:SimpleArrayData name="pulse"/></SchemaData></ExtendedData></gx:Track>
             </gx:MultiTrack></Placemark></kml>
-            """);
+            """
+        );
         Assert.EndsWith("Line(1 2,2 3) begin='2024-05-01T10:00:00+02:00' end='2024-05-01T09:00:00Z'", map.Line());
         Assert.Contains("\"pulse\", \"when\"", Assert.Single(map.Warnings));
     }
@@ -139,7 +157,8 @@ public sealed class KmlTests
     [Fact]
     public void The_declared_encoding_is_used_unless_the_bytes_contradict_it()
     {
-        static string File(string encoding) => $"<?xml version='1.0' encoding='{encoding}'?><kml><Placemark><name>Москва</name></Placemark></kml>";
+        static string File(string encoding) =>
+            $"<?xml version='1.0' encoding='{encoding}'?><kml><Placemark><name>Москва</name></Placemark></kml>";
         Assert.Equal("1 None name='Москва'", Read(Encode(File("windows-1251"), 1251)).Line());
         Assert.Equal("1 None name='Москва'", Read(File("UTF-16")).Line());
         SourceMap savedAgain = Read(File("windows-1251"));
@@ -152,15 +171,34 @@ public sealed class KmlTests
     {
         using var folder = new Folder();
         var secret = new Uri(folder.Write("secret.txt", Utf8("hidden")));
-        Assert.Contains("\"&x;\" is not expanded", Refusal($"<!DOCTYPE kml [<!ENTITY x SYSTEM \"{secret}\">]><kml><Placemark><name>&x;</name></Placemark></kml>"));
-        Assert.Contains("\"&b;\" is not expanded", Refusal("<!DOCTYPE kml [<!ENTITY a \"aa\"><!ENTITY b \"&a;&a;\">]><kml><Placemark><name>&b;</name></Placemark></kml>"));
-        Assert.Equal("1 Point Points(1 2)", Read($"<!DOCTYPE kml SYSTEM \"{secret}\"><kml><Placemark>{Point}</Placemark></kml>").Line());
+        Assert.Contains(
+            "\"&x;\" is not expanded",
+            Refusal(
+                $"<!DOCTYPE kml [<!ENTITY x SYSTEM \"{secret}\">]><kml><Placemark><name>&x;</name></Placemark></kml>"
+            )
+        );
+        Assert.Contains(
+            "\"&b;\" is not expanded",
+            Refusal(
+                "<!DOCTYPE kml [<!ENTITY a \"aa\"><!ENTITY b \"&a;&a;\">]><kml><Placemark><name>&b;</name></Placemark></kml>"
+            )
+        );
+        Assert.Equal(
+            "1 Point Points(1 2)",
+            Read($"<!DOCTYPE kml SYSTEM \"{secret}\"><kml><Placemark>{Point}</Placemark></kml>").Line()
+        );
     }
 
     [Theory]
     [InlineData("<kml>\n<Placemark><name>A & B</name></Placemark></kml>", "At line 2")]
-    [InlineData("<kml>\n\n<Placemark><Point><coordinates>8,5,47,25</coordinates></Point></Placemark></kml>", "at line 3: expected positions")]
-    [InlineData("<kml><Placemark><Point><coordinates>8.5 47.25</coordinates></Point></Placemark></kml>", "expected positions")]
+    [InlineData(
+        "<kml>\n\n<Placemark><Point><coordinates>8,5,47,25</coordinates></Point></Placemark></kml>",
+        "at line 3: expected positions"
+    )]
+    [InlineData(
+        "<kml><Placemark><Point><coordinates>8.5 47.25</coordinates></Point></Placemark></kml>",
+        "expected positions"
+    )]
     [InlineData("<kml><Placemark/></kml><kml><Placemark/></kml>", "not well formed")]
     [InlineData("<kml><NetworkLink><Link><href>other.kml</href></Link></NetworkLink></kml>", "network links")]
     [InlineData("<kml><GroundOverlay/></kml>", "raster")]

@@ -12,7 +12,9 @@ namespace TopoTiles.Engine.Tests.Formats.Placing;
 public sealed class MovedMapTests
 {
     private const double Radius = 6_378_137;
-    private const int Zoom = 5, StepsPerEdge = 48, Probes = 150;
+    private const int Zoom = 5,
+        StepsPerEdge = 48,
+        Probes = 150;
 
     public static TheoryData<int> Seeds =>
         [.. Enumerable.Range(0, int.Parse(Environment.GetEnvironmentVariable("TOPOTILES_SEEDS") ?? "15", null))];
@@ -37,7 +39,9 @@ public sealed class MovedMapTests
             {
                 int[] found = ground.At(place.X, place.Y);
                 Assert.True(
-                    cover.SequenceEqual(found), $"{name} about {centre}: {place} has [{string.Join(' ', found)}].");
+                    cover.SequenceEqual(found),
+                    $"{name} about {centre}: {place} has [{string.Join(' ', found)}]."
+                );
             }
         }
     }
@@ -45,7 +49,8 @@ public sealed class MovedMapTests
     /// <summary>In turn: on a pole, near one, on the antimeridian, near it, and anywhere.</summary>
     private static Position Somewhere(int seed, Random random)
     {
-        double longitude = (random.NextDouble() * 360) - 180, latitude = (random.NextDouble() * 140) - 70;
+        double longitude = (random.NextDouble() * 360) - 180,
+            latitude = (random.NextDouble() * 140) - 70;
         return (seed % 5) switch
         {
             0 => new(longitude, CopySign(90, latitude)),
@@ -63,8 +68,12 @@ public sealed class MovedMapTests
     {
         const int Corners = 5;
         double[] angles =
-            [.. Enumerable.Range(0, Corners).Select(i => (i + (random.NextDouble() / 3)) * Tau / Corners)];
-        Position[] outer = Ring(0.9), middle = Ring(0.6), inner = Ring(0.3);
+        [
+            .. Enumerable.Range(0, Corners).Select(i => (i + (random.NextDouble() / 3)) * Tau / Corners),
+        ];
+        Position[] outer = Ring(0.9),
+            middle = Ring(0.6),
+            inner = Ring(0.3);
         IEnumerable<Position[][]> neighbours =
             from i in Enumerable.Range(0, Corners)
             let next = (i + 1) % Corners
@@ -72,17 +81,21 @@ public sealed class MovedMapTests
         return [.. neighbours, [middle, [.. Enumerable.Reverse(inner)]], [inner]];
 
         Position[] Ring(double share) => Array.ConvertAll(angles, angle =>
-        {
-            double reach = size * (share + (random.NextDouble() / 10));
-            return new Position(reach * Cos(angle), reach * Sin(angle));
-        });
+            {
+                double reach = size * (share + (random.NextDouble() / 10));
+                return new Position(reach * Cos(angle), reach * Sin(angle));
+            });
     }
 
     /// <summary>
     /// Places in and around the map, and far from it, that are on the tiles and clear of every border.
     /// </summary>
     private static IEnumerable<(Position, int[])> ProbesOf(
-        Geometry[] shapes, double size, Position centre, Random random)
+        Geometry[] shapes,
+        double size,
+        Position centre,
+        Random random
+    )
     {
         for (int i = 0; i < Probes; i++)
         {
@@ -90,32 +103,38 @@ public sealed class MovedMapTests
             double angle = random.NextDouble() * Tau;
             var point = new Point(reach * Cos(angle), reach * Sin(angle));
             Position place = OnSphere(new(point.X, point.Y), centre);
-            if (Abs(place.Y) > 85 || shapes.Any(shape => shape.Boundary.Distance(point) < size / 200)) continue;
+            if (Abs(place.Y) > 85 || shapes.Any(shape => shape.Boundary.Distance(point) < size / 200))
+                continue;
             yield return (place, [.. Enumerable.Range(1, shapes.Length).Where(id => shapes[id - 1].Contains(point))]);
         }
     }
 
     private static IEnumerable<(string, string, Func<Position[], IEnumerable<Position>>)> Writings(
-        Position centre, Random random)
+        Position centre,
+        Random random
+    )
     {
         yield return ("Its own plane", Projected("Lambert_Azimuthal_Equal_Area", centre), ring => ring);
         yield return ("Degrees", "EPSG:4326", ring => ClosedAlongPole(Dense(ring)));
         yield return ("Degrees to 360", "EPSG:4326", ring => ClosedAlongPole(Dense(ring)).Select(FromZero));
 
         var pole = new Position((random.NextDouble() * 360) - 180, CopySign(90, centre.Y));
-        yield return ("Polar, clockwise", Projected("Polar_Stereographic", pole),
-            ring => Dense(ring).Select(Polar).Reverse());
+        yield return ("Polar, clockwise", Projected("Polar_Stereographic", pole), ring =>
+            Dense(ring).Select(Polar).Reverse()
+        );
 
-        if (Abs(centre.Y) > 55) yield break;
-        yield return ("Mercator", Projected("Mercator_1SP", centre with { Y = 0 }),
-            ring => Dense(ring).Select(Mercator));
+        if (Abs(centre.Y) > 55)
+            yield break;
+        yield return ("Mercator", Projected("Mercator_1SP", centre with { Y = 0 }), ring =>
+            Dense(ring).Select(Mercator)
+        );
 
         Position[] Dense(Position[] ring) =>
-        [
-            .. from i in Enumerable.Range(0, ring.Length)
-               from step in Enumerable.Range(0, StepsPerEdge)
-               select OnSphere(Between(ring[i], ring[(i + 1) % ring.Length], step), centre),
-        ];
+            [
+                .. from i in Enumerable.Range(0, ring.Length)
+                from step in Enumerable.Range(0, StepsPerEdge)
+                select OnSphere(Between(ring[i], ring[(i + 1) % ring.Length], step), centre),
+            ];
 
         Position Polar(Position place)
         {
@@ -124,27 +143,35 @@ public sealed class MovedMapTests
             return new(reach * Sin(angle), -Sign(pole.Y) * reach * Cos(angle));
         }
 
-        Position Mercator(Position place) => new(
-            Radius * double.DegreesToRadians(IEEERemainder(place.X - centre.X, 360)),
-            Radius * Asinh(Tan(double.DegreesToRadians(place.Y))));
+        Position Mercator(Position place) =>
+            new(
+                Radius * double.DegreesToRadians(IEEERemainder(place.X - centre.X, 360)),
+                Radius * Asinh(Tan(double.DegreesToRadians(place.Y)))
+            );
     }
 
     private static Position FromZero(Position place) => place with { X = place.X < 0 ? place.X + 360 : place.X };
 
     /// <summary>The same bits from either end, as neighbours have them.</summary>
-    private static Position Between(Position from, Position to, int step) => step == 0 ? from : new(
-        ((from.X * (StepsPerEdge - step)) + (to.X * step)) / StepsPerEdge,
-        ((from.Y * (StepsPerEdge - step)) + (to.Y * step)) / StepsPerEdge);
+    private static Position Between(Position from, Position to, int step) =>
+        step == 0
+            ? from
+            : new(
+                ((from.X * (StepsPerEdge - step)) + (to.X * step)) / StepsPerEdge,
+                ((from.Y * (StepsPerEdge - step)) + (to.Y * step)) / StepsPerEdge
+            );
 
     /// <summary>In degrees, a ring says that it holds a pole by going there, along that pole, and back.</summary>
     private static Position[] ClosedAlongPole(Position[] ring)
     {
         double around = ring.Select((place, i) => IEEERemainder(ring[(i + 1) % ring.Length].X - place.X, 360)).Sum();
-        if (Abs(around) < 180) return ring;
+        if (Abs(around) < 180)
+            return ring;
 
         int nearest = Array.IndexOf(ring, ring.MaxBy(place => Abs(place.Y)));
         Position start = ring[nearest];
-        IEnumerable<Position> alongPole = Enumerable.Range(0, 9)
+        IEnumerable<Position> alongPole = Enumerable
+            .Range(0, 9)
             .Select(i => new Position(IEEERemainder(start.X - (around * i / 8), 360), CopySign(90, start.Y)));
         return [.. ring[nearest..], .. ring[..nearest], start, .. alongPole];
     }
@@ -152,16 +179,20 @@ public sealed class MovedMapTests
     /// <summary>Lambert's equal-area azimuthal projection, undone with vectors.</summary>
     private static Position OnSphere(Position plane, Position centre)
     {
-        double reach = double.Hypot(plane.X, plane.Y), arc = 2 * Asin(reach / (2 * Radius));
-        double east = Sin(arc) * plane.X / reach, north = Sin(arc) * plane.Y / reach, up = Cos(arc);
+        double reach = double.Hypot(plane.X, plane.Y),
+            arc = 2 * Asin(reach / (2 * Radius));
+        double east = Sin(arc) * plane.X / reach,
+            north = Sin(arc) * plane.Y / reach,
+            up = Cos(arc);
         (double sin, double cos) = SinCos(double.DegreesToRadians(centre.Y));
         double longitude = centre.X + double.RadiansToDegrees(Atan2(east, (up * cos) - (north * sin)));
         return new(IEEERemainder(longitude, 360), double.RadiansToDegrees(Asin((up * sin) + (north * cos))));
     }
 
-    private static string Projected(string method, Position origin) => $"""
-        PROJCS["Test",GEOGCS["Sphere",DATUM["Sphere",SPHEROID["Sphere",{Radius},0]],PRIMEM["Greenwich",0],
-        UNIT["degree",0.0174532925199433]],PROJECTION["{method}"],PARAMETER["central_meridian",{origin.X:R}],
-        PARAMETER["latitude_of_origin",{origin.Y:R}],UNIT["metre",1]]
-        """;
+    private static string Projected(string method, Position origin) =>
+        $"""
+            PROJCS["Test",GEOGCS["Sphere",DATUM["Sphere",SPHEROID["Sphere",{Radius},0]],PRIMEM["Greenwich",0],
+            UNIT["degree",0.0174532925199433]],PROJECTION["{method}"],PARAMETER["central_meridian",{origin.X:R}],
+            PARAMETER["latitude_of_origin",{origin.Y:R}],UNIT["metre",1]]
+            """;
 }

@@ -9,7 +9,9 @@ namespace TopoTiles.Engine.Tests.Formats.Placing;
 
 public sealed class ProjectedEdgeTests
 {
-    private const string Arctic = "EPSG:3413", Antarctic = "EPSG:3031", Pacific = "EPSG:3832";
+    private const string Arctic = "EPSG:3413",
+        Antarctic = "EPSG:3031",
+        Pacific = "EPSG:3832";
 
     [Theory]
     [InlineData("POLYGON ((2226390 -2258424, 4452780 -2258424, 4452780 -1111475, 2226390 -1111475))")]
@@ -42,7 +44,11 @@ public sealed class ProjectedEdgeTests
     [InlineData(Arctic, 3e7, -20, -70)]
     [InlineData(Antarctic, 3e7, 20, 70)]
     public void A_square_about_a_pole_holds_it_even_if_it_is_most_of_the_globe(
-        string crs, double half, int inside, int outside)
+        string crs,
+        double half,
+        int inside,
+        int outside
+    )
     {
         double side = Math.Abs(half);
         Position[] square = [new(half, side), new(-half, side), new(-half, -side), new(half, -side)];
@@ -73,9 +79,13 @@ public sealed class ProjectedEdgeTests
     public void An_edge_stays_within_a_tile_unit_of_zoom_16(string crs, double x0, double y0, double x1, double y1)
     {
         Position[] line =
-            [.. Ground.Read(crs, $"LINESTRING ({x0} {y0}, {x1} {y1})").Positions().Select(WebMercator.Project)];
-        string[] samples = [.. Enumerable.Range(0, 98)
-            .Select(i => $"POINT ({x0 + ((x1 - x0) * i / 97)} {y0 + ((y1 - y0) * i / 97)})")];
+        [
+            .. Ground.Read(crs, $"LINESTRING ({x0} {y0}, {x1} {y1})").Positions().Select(WebMercator.Project),
+        ];
+        string[] samples =
+        [
+            .. Enumerable.Range(0, 98).Select(i => $"POINT ({x0 + ((x1 - x0) * i / 97)} {y0 + ((y1 - y0) * i / 97)})"),
+        ];
         foreach (Position exact in Ground.Read(crs, samples).Positions().Select(WebMercator.Project))
         {
             double offset = Math.Sqrt(line.Zip(line.Skip(1), exact.SquaredDistanceTo).Min());
@@ -95,14 +105,28 @@ public sealed class ProjectedEdgeTests
     [InlineData("EPSG:32660", 6e5, 5e6, 3e5)]
     [InlineData("EPSG:27700", 2e5, 3e5, 3e4)]
     public void Neighbours_share_a_long_border_though_one_has_a_vertex_in_the_middle(
-        string crs, double x, double y, double size)
+        string crs,
+        double x,
+        double y,
+        double size
+    )
     {
-        Position a = At(0, 0), b = At(1, 0.7), between = At(0.37, 0.7 * 0.37), below = At(0.8, -0.5);
+        Position a = At(0, 0),
+            b = At(1, 0.7),
+            between = At(0.37, 0.7 * 0.37),
+            below = At(0.8, -0.5);
         SourceMap map = Ground.Read(
             crs,
-            Ground.Polygon([[a, b, At(0, 1)]]),
-            Ground.Polygon([[between, a, below]]),
-            Ground.Polygon([[between, b, below]]));
+            Ground.Polygon([
+                [a, b, At(0, 1)],
+            ]),
+            Ground.Polygon([
+                [between, a, below],
+            ]),
+            Ground.Polygon([
+                [between, b, below],
+            ])
+        );
 
         Manifest manifest = new Ground(map).Manifest;
         int cuts = manifest.Bounds.West > manifest.Bounds.East ? 2 : 0;
@@ -110,7 +134,17 @@ public sealed class ProjectedEdgeTests
         Assert.Empty(manifest.Warnings);
 
         // Shared edges cancel, and leave the outline of the three together.
-        Assert.Equal(Outline(Ground.Read(crs, Ground.Polygon([[a, below, b, At(0, 1)]]))), Outline(map));
+        Assert.Equal(
+            Outline(
+                Ground.Read(
+                    crs,
+                    Ground.Polygon([
+                        [a, below, b, At(0, 1)],
+                    ])
+                )
+            ),
+            Outline(map)
+        );
 
         Position At(double east, double north) => new(x + (east * size), y + (north * size));
     }
@@ -120,11 +154,20 @@ public sealed class ProjectedEdgeTests
     {
         foreach (int side in new[] { -1, 1 })
         {
-            IEnumerable<Position> teeth = Enumerable.Range(1, 40)
+            IEnumerable<Position> teeth = Enumerable
+                .Range(1, 40)
                 .Select(i => new Position(400_000 + (i * 4999), 5e6 + (side * 0.03)));
-            string[] combs = [.. teeth.Select(tip =>
-                Ground.Polygon([[tip, new(tip.X - 9, 5e6 + (side * 9)), new(tip.X + 9, 5e6 + (side * 9))]]))];
-            string field = Ground.Polygon([[new(4e5, 5e6), new(7e5, 5e6), new(5e5, 5e6 - (side * 1e5))]]);
+            string[] combs =
+            [
+                .. teeth.Select(tip =>
+                    Ground.Polygon([
+                        [tip, new(tip.X - 9, 5e6 + (side * 9)), new(tip.X + 9, 5e6 + (side * 9))],
+                    ])
+                ),
+            ];
+            string field = Ground.Polygon([
+                [new(4e5, 5e6), new(7e5, 5e6), new(5e5, 5e6 - (side * 1e5))],
+            ]);
             Assert.Equal(41, new Ground(Ground.Read("EPSG:32633", [field, .. combs])).Manifest.Counts.Faces);
         }
     }
@@ -132,7 +175,11 @@ public sealed class ProjectedEdgeTests
     [Fact]
     public void Splits_count_against_the_limit_of_vertices()
     {
-        var options = new ReadOptions { Crs = Arctic, Limits = new() { Vertices = new(100, "vertices") } };
+        var options = new ReadOptions
+        {
+            Crs = Arctic,
+            Limits = new() { Vertices = new(100, "vertices") },
+        };
         Assert.Contains("limit of 100 vertices", Refusal("wkt\n\"LINESTRING (2e6 0, 0 2e6)\"\n", options));
     }
 
@@ -155,7 +202,8 @@ public sealed class ProjectedEdgeTests
             {
                 bool isAlongCut = from.X == to.X && from.X % WebMercator.WorldSize == 0;
                 var edge = (from.X, from.Y).CompareTo((to.X, to.Y)) < 0 ? (from, to) : (to, from);
-                if (!isAlongCut && !outline.Remove(edge)) outline.Add(edge);
+                if (!isAlongCut && !outline.Remove(edge))
+                    outline.Add(edge);
             }
         }
 

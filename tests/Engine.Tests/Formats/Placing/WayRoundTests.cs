@@ -6,7 +6,8 @@ namespace TopoTiles.Engine.Tests.Formats.Placing;
 
 public sealed class WayRoundTests
 {
-    private const string Long = "as written", Short = "across the antimeridian";
+    private const string Long = "as written",
+        Short = "across the antimeridian";
 
     [Theory]
     [InlineData("-179.9 10, 179.9 10, 179.9 30, -179.9 30, -179.9 10", Long, false)]
@@ -37,8 +38,9 @@ public sealed class WayRoundTests
     [Fact]
     public void An_island_is_wound_like_the_rest_of_its_country()
     {
-        var ground = new Ground(TestMaps.Of(
-            "MULTIPOLYGON (((100 0, 100 5, 110 5, 100 0)), ((178 10, 178 12, -178 12, -178 10, 178 10)))"));
+        var ground = new Ground(
+            TestMaps.Of("MULTIPOLYGON (((100 0, 100 5, 110 5, 100 0)), ((178 10, 178 12, -178 12, -178 10, 178 10)))")
+        );
         Assert.Equal((true, false), (ground.Covers(179, 11), ground.Covers(0, 11)));
     }
 
@@ -60,7 +62,8 @@ public sealed class WayRoundTests
     {
         var ground = new Ground(TestMaps.Of($"POLYGON (({ring}))"));
         Assert.All([-179.9, -5, 90, 179.9], longitude =>
-            Assert.True(ground.Covers(longitude, -80) && !ground.Covers(longitude, -60)));
+            Assert.True(ground.Covers(longitude, -80) && !ground.Covers(longitude, -60))
+        );
         Assert.Equal(0, ground.Manifest.Counts.Repaired);
     }
 
@@ -77,8 +80,9 @@ public sealed class WayRoundTests
     [Fact]
     public void A_valid_ring_that_crosses_many_times_needs_no_repair()
     {
-        var ground = new Ground(TestMaps.Of(
-            "POLYGON ((170 0, 190 0, 190 5, 175 5, 175 10, 180 10, 180 12, 190 12, 190 20, 170 20, 170 0))"));
+        var ground = new Ground(
+            TestMaps.Of("POLYGON ((170 0, 190 0, 190 5, 175 5, 175 10, 180 10, 180 12, 190 12, 190 20, 170 20, 170 0))")
+        );
         Assert.Equal([true, false, true], [ground.Covers(-175, 2), ground.Covers(-175, 8), ground.Covers(-175, 15)]);
         Assert.Empty(ground.Manifest.Warnings);
     }

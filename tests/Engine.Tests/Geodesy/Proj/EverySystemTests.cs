@@ -24,15 +24,22 @@ public sealed partial class EverySystemTests
     public void Each_WKT_that_GDAL_writes_is_within_a_metre_or_warns_of_the_distance()
     {
         const int CodesPerProcess = 1100;
-        var spellings = Codes.Chunk(CodesPerProcess).AsParallel()
+        var spellings = Codes
+            .Chunk(CodesPerProcess)
+            .AsParallel()
             .SelectMany(ProjAnswers.Wkt)
             .SelectMany(system => system.Value.Select(wkt => (Code: system.Key, Wkt: wkt)))
             .ToLookup(spelling => spelling.Wkt, spelling => spelling.Code);
         Assert.InRange(spellings.Count, 2.5 * Codes.Length, 3 * Codes.Length);
 
         // Some codes have the very same WKT, which can only be one of them.
-        AssertRight([.. spellings.AsParallel().Select(alike =>
-            alike.Select(code => Compare(code, alike.Key)).MinBy(outcome => outcome.Fault is not null)!)]);
+        AssertRight([
+            .. spellings
+                .AsParallel()
+                .Select(alike =>
+                    alike.Select(code => Compare(code, alike.Key)).MinBy(outcome => outcome.Fault is not null)!
+                ),
+        ]);
     }
 
     [ProgramFact("gdalsrsinfo")]
@@ -61,7 +68,8 @@ public sealed partial class EverySystemTests
     {
         Landing[] landings = ProjAnswers.Recorded[code];
         Outcome whole = Compare(code, crs, landings);
-        if (whole is not { Fault: null, Warns: true }) return whole;
+        if (whole is not { Fault: null, Warns: true })
+            return whole;
         IEnumerable<string?> faults = landings.Select(landing => Compare(code, crs, [landing]).Fault);
         return whole with { Fault = faults.FirstOrDefault(fault => fault is not null) };
     }

@@ -50,10 +50,11 @@ internal static class ProjAnswers
         return answer;
     }
 
-    private static Dictionary<int, string[]> Rows(string answer) => answer
-        .Split('\n', StringSplitOptions.RemoveEmptyEntries)
-        .Select(line => line.Split('\t', StringSplitOptions.RemoveEmptyEntries))
-        .ToDictionary(cells => int.Parse(cells[0], CultureInfo.InvariantCulture), cells => cells[1..]);
+    private static Dictionary<int, string[]> Rows(string answer) =>
+        answer
+            .Split('\n', StringSplitOptions.RemoveEmptyEntries)
+            .Select(line => line.Split('\t', StringSplitOptions.RemoveEmptyEntries))
+            .ToDictionary(cells => int.Parse(cells[0], CultureInfo.InvariantCulture), cells => cells[1..]);
 
     private static Dictionary<int, Landing[]> ToLandings(string answer) =>
         Rows(answer).ToDictionary(row => row.Key, row => Array.ConvertAll(row.Value, ToLanding));

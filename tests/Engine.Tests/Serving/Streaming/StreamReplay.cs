@@ -19,23 +19,43 @@ internal sealed class StreamReplay
 
     public JsonNode? End { get; private set; }
 
-    public Snapshot Snapshot => new([.. chains.SelectMany(chain => chain.Zip(chain.Skip(1), (a, b) => new Snapshot.Edge(a.At, b.At, a.Sets[0], a.Sets[1])))]);
+    public Snapshot Snapshot =>
+        new([
+            .. chains.SelectMany(chain =>
+                chain.Zip(chain.Skip(1), (a, b) => new Snapshot.Edge(a.At, b.At, a.Sets[0], a.Sets[1]))
+            ),
+        ]);
 
-    public IEnumerable<int> Lines => chains.SelectMany(chain => chain.SkipLast(1)).SelectMany(vertex => vertex.Sets[2]).Select(code => code / 2).Distinct().Order();
+    public IEnumerable<int> Lines =>
+        chains
+            .SelectMany(chain => chain.SkipLast(1))
+            .SelectMany(vertex => vertex.Sets[2])
+            .Select(code => code / 2)
+            .Distinct()
+            .Order();
 
     /// <summary>Returns whether the frame was a batch.</summary>
     public bool Apply(ReadOnlySpan<byte> frame)
     {
         Assert.Equal(frame.Length - 5, BitConverter.ToInt32(frame[1..]));
-        if (frame[0] == 'E') End = JsonNode.Parse(frame[5..]);
-        if (frame[0] != 'B') return false;
+        if (frame[0] == 'E')
+            End = JsonNode.Parse(frame[5..]);
+        if (frame[0] != 'B')
+            return false;
 
         var payload = new ByteReader(frame[5..]);
         Tolerance = payload.Real();
         int index = 0;
-        foreach (JsonNode? feature in JsonNode.Parse(payload.Block())!.AsArray()) Features.Add(index += (int)feature![0]!, feature.AsArray());
-        Column insertions = new(payload.Block()), added = new(payload.Block()), references = new(payload.Block()), runs = new(payload.Block());
-        Column sets = new(payload.Block()), points = new(payload.Block()), xs = new(payload.Block()), ys = new(payload.Block());
+        foreach (JsonNode? feature in JsonNode.Parse(payload.Block())!.AsArray())
+            Features.Add(index += (int)feature![0]!, feature.AsArray());
+        Column insertions = new(payload.Block()),
+            added = new(payload.Block()),
+            references = new(payload.Block()),
+            runs = new(payload.Block());
+        Column sets = new(payload.Block()),
+            points = new(payload.Block()),
+            xs = new(payload.Block()),
+            ys = new(payload.Block());
 
         Position pen = default;
         chains = chains.ConvertAll(chain => chain.SkipLast(1).SelectMany(Refine).Append(chain[^1]).ToList());
@@ -49,14 +69,24 @@ internal sealed class StreamReplay
             {
                 int step = (int)references.Signed();
                 table.Add(pen = step == 0 ? Next() : table[cursor += step > 0 ? step - 1 : step]);
-                chain.Add(new Vertex(pen, [[], [], []]));
+                chain.Add(
+                    new Vertex(
+                        pen,
+                        [
+                            [],
+                            [],
+                            [],
+                        ]
+                    )
+                );
             }
 
             chains.Insert(place, chain);
         }
 
         Label(runs, sets);
-        for (int feature = 0; points.Any;) Points.Add((feature += points.Count(), Next()));
+        for (int feature = 0; points.Any; )
+            Points.Add((feature += points.Count(), Next()));
         Assert.False(insertions.Any || references.Any || runs.Any || sets.Any || xs.Any || ys.Any);
         return true;
 
@@ -79,12 +109,15 @@ internal sealed class StreamReplay
         List<int[]> defined = [];
         for (int side = 0; side < 3; side++)
         {
-            for (int count, edge = 0; (count = runs.Count()) > 0;)
+            for (int count, edge = 0; (count = runs.Count()) > 0; )
             {
                 edge += runs.Count();
-                int back = sets.Count(), member = defined.LastOrDefault(set => set.Length > 0)?[0] ?? 0;
-                if (back == 0) defined.Add([.. Enumerable.Range(0, sets.Count()).Select(_ => member += (int)sets.Signed())]);
-                for (; count > 0; count--) edges[edge++].Sets[side] = defined[^Math.Max(back, 1)];
+                int back = sets.Count(),
+                    member = defined.LastOrDefault(set => set.Length > 0)?[0] ?? 0;
+                if (back == 0)
+                    defined.Add([.. Enumerable.Range(0, sets.Count()).Select(_ => member += (int)sets.Signed())]);
+                for (; count > 0; count--)
+                    edges[edge++].Sets[side] = defined[^Math.Max(back, 1)];
             }
         }
     }
@@ -98,13 +131,15 @@ internal sealed class StreamReplay
 
         public Column(ReadOnlySpan<byte> block)
         {
-            for (var bytes = new ByteReader(block); !bytes.AtEnd;) numbers.Enqueue(bytes.Unsigned());
+            for (var bytes = new ByteReader(block); !bytes.AtEnd; )
+                numbers.Enqueue(bytes.Unsigned());
         }
 
         public bool Any => numbers.Count > 0;
 
         public int Count() => (int)numbers.Dequeue();
 
-        public long Signed() => numbers.Dequeue() is var zigzag && zigzag % 2 == 0 ? (long)(zigzag / 2) : -(long)(zigzag / 2) - 1;
+        public long Signed() =>
+            numbers.Dequeue() is var zigzag && zigzag % 2 == 0 ? (long)(zigzag / 2) : -(long)(zigzag / 2) - 1;
     }
 }

@@ -17,7 +17,9 @@ public class LineOrderTests
     public void A_line_runs_as_in_the_source_also_over_itself(string wkt)
     {
         Geometry source = TestMaps.Wkt(wkt);
-        Geometry drawn = Assert.Single(DecodedTile.Of(new TileSource(TestMaps.Of(wkt).Tiles()).Cut(default)).Features).Geometry;
+        Geometry drawn = Assert
+            .Single(DecodedTile.Of(new TileSource(TestMaps.Of(wkt).Tiles()).Cut(default)).Features)
+            .Geometry;
         Assert.Equal(source.NumGeometries, drawn.NumGeometries);
         Assert.Equal(source.Coordinates.Select(InWorldTile), drawn.Coordinates);
     }
@@ -30,7 +32,9 @@ public class LineOrderTests
             var random = new Random(seed);
             LineString[] walks = [.. Enumerable.Range(0, 4).Select(_ => Walk(random))];
             var options = new TilingOptions { ChunkCapacity = seed % 2 == 0 ? 60 : 10_000 };
-            var tile = DecodedTile.Of(new TileSource(TestMaps.Of(TestMaps.Layer("map", walks)).Tiles(options)).Cut(default));
+            var tile = DecodedTile.Of(
+                new TileSource(TestMaps.Of(TestMaps.Layer("map", walks)).Tiles(options)).Cut(default)
+            );
             Assert.Equal(walks.Length, tile.Features.Count);
             foreach ((LineString walk, DecodedTile.Feature drawn) in walks.Zip(tile.Features))
             {
@@ -67,6 +71,7 @@ public class LineOrderTests
         Coordinate[] at = [.. path];
         return [.. at.Where((_, i) => i == 0 || i == at.Length - 1 || Heading(i - 1) != Heading(i))];
 
-        (int, int) Heading(int edge) => (Math.Sign(at[edge + 1].X - at[edge].X), Math.Sign(at[edge + 1].Y - at[edge].Y));
+        (int, int) Heading(int edge) =>
+            (Math.Sign(at[edge + 1].X - at[edge].X), Math.Sign(at[edge + 1].Y - at[edge].Y));
     }
 }

@@ -19,31 +19,58 @@ public class TileRounderTests
         for (int seed = 0; seed < 200; seed++)
         {
             var random = new Random(seed);
-            Position centre = seed % 3 == 0 ? Frame.Min : seed % 3 == 1 ? new(Frame.MaxX, 700) : new(2000, 2000);
-            Position[] points = [.. Enumerable.Range(0, 10).Select(_ => Near(Math.Min(reach, 2000)).Rounded()).Where(Frame.Contains)];
+            Position centre =
+                seed % 3 == 0 ? Frame.Min
+                : seed % 3 == 1 ? new(Frame.MaxX, 700)
+                : new(2000, 2000);
+            Position[] points =
+            [
+                .. Enumerable.Range(0, 10).Select(_ => Near(Math.Min(reach, 2000)).Rounded()).Where(Frame.Contains),
+            ];
 
             List<Position[]> edges = [];
             for (int i = 0; i < 150; i++)
             {
-                Position a = Near(i % 2 == 0 ? reach : Math.Min(reach, 2000)), b = Near(reach);
-                if (a != b && !edges.Exists(edge => Orientation.Cross(a, b, edge[0], edge[1]))) edges.Add([a, b]);
+                Position a = Near(i % 2 == 0 ? reach : Math.Min(reach, 2000)),
+                    b = Near(reach);
+                if (a != b && !edges.Exists(edge => Orientation.Cross(a, b, edge[0], edge[1])))
+                    edges.Add([a, b]);
             }
 
             var builder = new PathsBuilder();
-            foreach (Position[] path in edges.Append([Frame.Min, new(Frame.MaxX, Frame.MinY), Frame.Max, new(Frame.MinX, Frame.MaxY), Frame.Min]))
+            foreach (
+                Position[] path in edges.Append([
+                    Frame.Min,
+                    new(Frame.MaxX, Frame.MinY),
+                    Frame.Max,
+                    new(Frame.MinX, Frame.MaxY),
+                    Frame.Min,
+                ])
+            )
             {
                 builder.Add(path);
                 builder.EndPath();
             }
 
             Paths paths = builder.Build();
-            Assert.Equal(Inside(SnapRounder.Round(paths, [PointSet.Of([.. points], null, Workers.One).Tree], Workers.One)), Inside(TileRounder.Round(paths, points)));
+            Assert.Equal(
+                Inside(SnapRounder.Round(paths, [PointSet.Of([.. points], null, Workers.One).Tree], Workers.One)),
+                Inside(TileRounder.Round(paths, points))
+            );
 
             // Quarters of a unit put many positions on the sides and corners of pixels.
-            Position Near(double within) => new(centre.X + (Math.Round(8 * within * (random.NextDouble() - 0.5)) / 4), centre.Y + (Math.Round(8 * within * (random.NextDouble() - 0.5)) / 4));
+            Position Near(double within) =>
+                new(
+                    centre.X + (Math.Round(8 * within * (random.NextDouble() - 0.5)) / 4),
+                    centre.Y + (Math.Round(8 * within * (random.NextDouble() - 0.5)) / 4)
+                );
         }
     }
 
     private static (int, Position)[] Inside(Paths paths) =>
-        [.. Enumerable.Range(0, paths.Count).SelectMany(path => paths[path].ToArray().Where(Frame.Contains).Select(position => (path, position)))];
+        [
+            .. Enumerable
+                .Range(0, paths.Count)
+                .SelectMany(path => paths[path].ToArray().Where(Frame.Contains).Select(position => (path, position))),
+        ];
 }

@@ -30,7 +30,9 @@ public class WrappedBufferTests
     [InlineData(-179.99, 8, 10)]
     public void A_polygon_that_was_split_there_has_no_border_there(double longitude, int zoom, int chunkCapacity)
     {
-        var source = new TileSource(TestMaps.Of(SplitIsland).Tiles(new TilingOptions { ChunkCapacity = chunkCapacity }));
+        var source = new TileSource(
+            TestMaps.Of(SplitIsland).Tiles(new TilingOptions { ChunkCapacity = chunkCapacity })
+        );
         TileId tile = DecodedTile.Locate(longitude, -12, zoom).Tile with { X = longitude < 0 ? 0 : (1 << zoom) - 1 };
         Geometry filled = Assert.Single(DecodedTile.Of(source.Cut(tile)).AssertSound().Features).Geometry;
         Assert.Equal((4224.0 * 4224, 5), (filled.Area, filled.NumPoints));
@@ -50,6 +52,8 @@ public class WrappedBufferTests
         TileSet set = TestMaps.Of(SplitIsland, "LINESTRING (170 30, 190 30)").Tiles();
         DecodedTile tile = DecodedTile.Of(new TileSource(set).Cut(default)).AssertSound();
         Assert.Equal(2, tile.Features[0].Geometry.NumGeometries);
-        Assert.All(tile.Features.Select(feature => feature.Geometry.EnvelopeInternal), box => Assert.Equal((-64, 4160), (box.MinX, box.MaxX)));
+        Assert.All(tile.Features.Select(feature => feature.Geometry.EnvelopeInternal), box =>
+            Assert.Equal((-64, 4160), (box.MinX, box.MaxX))
+        );
     }
 }
