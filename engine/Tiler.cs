@@ -1,150 +1,127 @@
+using System.Collections.Concurrent;
 using TopoTiles.Engine.Budgeting;
-using TopoTiles.Engine.Building.Merging;
-using TopoTiles.Engine.Building.Packing;
-using TopoTiles.Engine.Building.Projecting;
-using TopoTiles.Engine.Building.Ranking;
-using TopoTiles.Engine.Building.Topology;
+using TopoTiles.Engine.Building.Cells;
+using TopoTiles.Engine.Building.Spilling;
 using TopoTiles.Engine.Chunks;
 using TopoTiles.Engine.Maps;
 using TopoTiles.Engine.Plane;
-using TopoTiles.Engine.Plane.Graphs;
 
 namespace TopoTiles.Engine;
 
-/// <summary>The stages of <see cref="Tiler.Build"/>, in order. Each is entered once.</summary>
+/// <summary>The stages of <see cref="Tiler.Build"/>, in order.</summary>
 internal enum BuildStage
 {
     Reading,
+
+    /// <summary>Projecting the map, and splitting it into cells.</summary>
     Noding,
-    Faces,
+
+    /// <summary>Building the leaves.</summary>
     Ranking,
+
+    /// <summary>Reducing them to the top cell.</summary>
     Packing,
     Budgeting,
 }
 
-/// <summary>The way from a map to its chunks, a call per stage.</summary>
-internal sealed class Tiler(
-    TilingOptions options,
-    Action<BuildStage>? entering = null,
-    CancellationToken cancel = default
-)
-{
-    private readonly Workers workers = new(options.Threads, cancel);
+/// <summary>Told, from any thread, how much of a stage is done: 0 as it begins, and then up to 1.</summary>
+internal delegate void BuildProgress(BuildStage stage, double share);
 
-    /// <summary>Takes a function that reads the map, so that the map's memory is free again as soon as it has been projected.</summary>
+/// <summary>The way from a map to its chunks, a call per stage.</summary>
+internal static class Tiler
+{
+    /// <summary>Takes a function that reads the map, so that the source is let go as soon as it has been projected.</summary>
     public static TileSet Build(
         Func<SourceMap> read,
         TilingOptions options,
-        Action<BuildStage>? entering = null,
+        BuildProgress? progress = null,
         CancellationToken cancel = default
     )
     {
-        var tiler = new Tiler(options, entering, cancel);
-        return tiler.Tile(tiler.BuildTopology(read));
-    }
-
-    public PlanarMap BuildTopology(Func<SourceMap> read) =>
-        Garbage.ReleasedAfter(() =>
+        var spill = new Spill(options.SpillMemory, options.SpillFolder);
+        try
         {
-            SharedMap shared = Garbage.ReleasedAfter(() => Share(Garbage.ReleasedAfter(() => Project(read))));
-            ArcSet graph = Garbage.After(() =>
-                Noder.Node(shared.Arcs, [shared.Points.Tree, shared.Control.Tree], workers)
-            );
-
-            entering?.Invoke(BuildStage.Faces);
-            var topology = MapTopology.Of(graph, shared.Sources, workers);
-            MapSummary summary = shared.Summary.WithShapes(shared.Features, shared.Sources, topology, shared.Points);
-            return new PlanarMap(summary, shared.Features, topology, shared.Points, shared.Control);
-        });
-
-    /// <summary>
-    /// Tags faces and vertices. Features leave early only to meet the budget: if some zoom is over it, <paramref name="crowdedZoom"/>
-    /// is the deepest one, and points, lines and features' last faces get tags from just above that zoom's threshold.
-    /// </summary>
-    public RankedMap Rank(PlanarMap map, int? crowdedZoom = null)
-    {
-        double floor = TagCode.Area(TagCode.OfTolerance(options.Tolerance, crowdedZoom ?? 0) + 1);
-        var reprieve = Reprieve.For(options.Tolerance * TileId.UnitsPerPixel, floor);
-        PointSet points = crowdedZoom is null ? map.Points : PointThinning.Tag(map.Points, map.Features, floor);
-        double[] lineTags = LineSpecks.Tag(map.Topology, map.Features, reprieve);
-        if (crowdedZoom is not null)
-            lineTags = [.. lineTags.Zip(LineThinning.Tag(map.Topology, map.Features, floor), Math.Min)];
-
-        Merges merges = FaceMerger.Run(map.Topology, map.Features, [points, map.Control], reprieve, workers);
-        (Chains chains, Lists<HalfArc> arcs) = ChainJoiner.Join(map.Topology, map.Features, merges, lineTags, workers);
-        byte[] tags = Garbage.After(() =>
-            RankedMap.Encode(new RankingTask(chains, [points, map.Control], options.Method).Run(workers), workers)
-        );
-        return new RankedMap(map.Features, map.Topology, merges, chains.Paths, arcs, tags, points, lineTags);
-    }
-
-    public TileSet Pack(PlanarMap map, RankedMap ranked)
-    {
-        (ChunkTree tree, IReadOnlyDictionary<ChunkKey, byte[]> chunks) = Chunker.Cut(
-            ranked,
-            options.ChunkCapacity,
-            workers
-        );
-        return new TileSet(map.Summary.ToManifest(map.Topology, map.Points.Count, tree, options.Attribution), chunks);
-    }
-
-    private TileSet Tile(PlanarMap map)
-    {
-        TileSet set = Garbage.After(() =>
+            return Run(read, options, spill, progress ?? ((_, _) => { }), new Workers(options.Threads, cancel));
+        }
+        catch
         {
-            entering?.Invoke(BuildStage.Ranking);
-            RankedMap ranked = Rank(map);
-            entering?.Invoke(BuildStage.Packing);
-            return Pack(map, ranked);
-        });
-
-        entering?.Invoke(BuildStage.Budgeting);
-        var zooms = new ZoomThresholds(set, map, options, workers);
-        if (zooms.DeepestCrowded is { } crowdedZoom)
-            set = Garbage.After(() => Pack(map, Rank(map, crowdedZoom)));
-        return zooms.ApplyTo(set);
+            spill.Dispose();
+            throw;
+        }
     }
 
-    private (MapSummary, FlatMap) Project(Func<SourceMap> read)
+    private static TileSet Run(
+        Func<SourceMap> read,
+        TilingOptions options,
+        Spill spill,
+        BuildProgress progress,
+        Workers workers
+    )
     {
-        entering?.Invoke(BuildStage.Reading);
+        SpilledMap map = Read(read, options, spill, progress, workers);
+        var store = new ChunkStore(spill);
+        var builder = new CellBuilder(options, map.Roles, spill, store);
+
+        progress(BuildStage.Ranking, 0);
+        var finder = new LeafFinder(options, map.Roles, spill, workers);
+        var survey = new Survey(map);
+        Leaves leaves = BuildLeaves(map, finder, builder, survey, share => progress(BuildStage.Ranking, share));
+
+        progress(BuildStage.Packing, 0);
+        var budget = new ZoomBudget(survey.Layers(), new Weights(options.MaxTileBytes), workers);
+        var reduction = new Reduction(options, builder, budget, workers);
+        CellTree top = leaves.WholeMap ?? reduction.Run(leaves.Parts, share => progress(BuildStage.Packing, share));
+
+        progress(BuildStage.Budgeting, 0);
+        var set = new TileSet(survey.ToManifest(top, options.Attribution), store, spill);
+        var zooms = new ZoomThresholds(set, finder.FullTiles, options, workers);
+        return set with { Manifest = zooms.Settle(map, survey.Zoom, reduction) };
+    }
+
+    private static SpilledMap Read(
+        Func<SourceMap> read,
+        TilingOptions options,
+        Spill spill,
+        BuildProgress progress,
+        Workers workers
+    )
+    {
+        progress(BuildStage.Reading, 0);
         SourceMap source = read();
 
-        entering?.Invoke(BuildStage.Noding);
-        LayerRole[] roles = Flattener.Roles(source, options.Control, options.Static);
-        FlatMap flat = GridProjector.OnGrid(source, roles, workers);
-        return (MapSummary.Of(source, roles, flat), flat);
+        progress(BuildStage.Noding, 0);
+        return SpilledMap.Of(source, options, spill, workers);
     }
 
-    private SharedMap Share((MapSummary Summary, FlatMap Flat) map)
+    private static Leaves BuildLeaves(
+        SpilledMap map,
+        LeafFinder finder,
+        CellBuilder builder,
+        Survey survey,
+        Action<double> progress
+    )
     {
-        FlatMap flat = map.Flat;
-        ArcSet arcs = ArcBuilder.Build(flat.Paths, path => flat.Sources[path].IsRing, workers);
-        return new SharedMap(
-            map.Summary,
-            flat.Features,
-            flat.Sources,
-            arcs,
-            PointSet.Of(flat.Points, flat.PointFeatures, workers),
-            PointSet.Of(flat.ControlPoints, null, workers)
-        );
+        var leaves = new Leaves();
+        long done = 0;
+        finder.Run(map.World, Build);
+        return leaves;
+
+        void Build(Leaf leaf, Load load, Workers workers)
+        {
+            survey.Add(leaf.Cell);
+            if (leaf.IsWholeMap)
+                leaves.WholeMap = builder.Top(leaf.Cell, workers);
+            else
+                leaves.Parts.Add(builder.Leaf(leaf.Cell, workers));
+            progress(Math.Min(1, (double)Interlocked.Add(ref done, load.Work) / map.World.Load.Work));
+        }
     }
 
-    private sealed record SharedMap(
-        MapSummary Summary,
-        MapFeatures Features,
-        PathSource[] Sources,
-        ArcSet Arcs,
-        PointSet Points,
-        PointSet Control
-    );
-}
+    /// <summary>A small map is one cell. Any other is many, whose survivors are still to be reduced.</summary>
+    private sealed class Leaves
+    {
+        public CellTree? WholeMap { get; set; }
 
-/// <summary>A map on the grid, with its topology, before anything is ranked.</summary>
-internal sealed record PlanarMap(
-    MapSummary Summary,
-    MapFeatures Features,
-    MapTopology Topology,
-    PointSet Points,
-    PointSet Control
-);
+        public ConcurrentBag<Survivors> Parts { get; } = [];
+    }
+}

@@ -46,10 +46,11 @@ internal static class ExportCommand
         using var bar = new ProgressBar();
 
         int stages = Enum.GetValues<BuildStage>().Length;
-        TileSet map = Tiler.Build(
+        using TileSet map = Tiler.Build(
             () => InputFiles.Read(files, options, cancel),
             options.Tiling,
-            stage => bar.Report(stage.ToString().ToLowerInvariant(), BuildShare * (int)stage / stages),
+            (stage, share) =>
+                bar.Report(stage.ToString().ToLowerInvariant(), BuildShare * ((int)stage + share) / stages),
             cancel
         );
         foreach (string warning in map.Manifest.Warnings)

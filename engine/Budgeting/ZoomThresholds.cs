@@ -1,97 +1,123 @@
+using TopoTiles.Engine.Building.Cells;
+using TopoTiles.Engine.Building.Spilling;
 using TopoTiles.Engine.Chunks;
 using TopoTiles.Engine.Maps;
 using TopoTiles.Engine.Plane;
+using TopoTiles.Engine.Serving.Tiles;
 
 namespace TopoTiles.Engine.Budgeting;
 
 /// <summary>
-/// Gives each zoom one threshold for the whole map, so that neighbouring tiles agree. It starts as the tolerance squared,
-/// and rises only as far as the zoom's fullest tile needs.
+/// Chooses the last zoom, and gives each one before it its threshold: the tolerance squared. The cells have met the
+/// budget already. The few tiles that they could not vouch for are weighed here, and only if one of them is over does
+/// its zoom's threshold rise, for the whole map.
 /// </summary>
 internal sealed class ZoomThresholds
 {
-    private readonly PlanarMap map;
+    // Nothing compresses so well that a tile which looks this many times the budget is worth cutting.
+    private const int Hopeless = 40;
+
+    private readonly Manifest manifest;
     private readonly TilingOptions options;
     private readonly Workers workers;
-    private readonly List<TileId[]> crowded;
-    private readonly int maxZoom;
-    private readonly bool fitsAtMaxZoom;
+    private readonly TileScale scale;
+    private readonly HashSet<TileId> cells;
 
-    public ZoomThresholds(TileSet set, PlanarMap map, TilingOptions options, Workers workers)
+    // By zoom, as far as they have been asked for: the tiles that may be over the budget in full detail.
+    private readonly ILookup<int, TileId> knownFull;
+    private readonly List<TileId[]> full = [];
+
+    /// <param name="set">The map. Its manifest's thresholds are not used.</param>
+    /// <param name="fullTiles">See <see cref="LeafFinder.FullTiles"/>.</param>
+    /// <param name="options">The budget, the tolerance and the last zoom.</param>
+    /// <param name="workers">The threads.</param>
+    public ZoomThresholds(TileSet set, IEnumerable<TileId> fullTiles, TilingOptions options, Workers workers)
     {
-        (this.map, this.options, this.workers) = (map, options, workers);
-        var budget = new TileBudget(set, options.MaxTileBytes, workers);
-        crowded = Garbage.After(() => budget.Crowded(options.MaxZoom ?? NaturalZoom.Deepest));
-
-        // Everything shows at the last zoom, so unless the user has set it, it is deep enough for everything to fit.
-        int first = options.MaxZoom ?? NaturalZoom.Of(map.Topology, map.Points, map.Summary.Extent),
-            last = options.MaxZoom ?? NaturalZoom.Deepest;
-        maxZoom = first;
-        while (!(fitsAtMaxZoom = budget.Fits(CrowdedAt(maxZoom), TagCode.Finest)) && maxZoom < last)
-            maxZoom++;
-
-        for (int zoom = maxZoom - 1; zoom >= 0 && DeepestCrowded is null; zoom--)
-            if (!budget.Fits(CrowdedAt(zoom), Nominal(zoom)))
-                DeepestCrowded = zoom;
+        manifest = set.Manifest;
+        this.options = options;
+        this.workers = workers;
+        var chunks = new ChunkCache(key => Chunk.Decode(set.Chunks[key]));
+        scale = new TileScale(manifest.Layers, manifest.PlanAt, chunks, new Weights(options.MaxTileBytes));
+        cells = [.. manifest.Tree.Descendants().Select(cell => cell.Id)];
+        knownFull = fullTiles.Distinct().ToLookup(tile => tile.Z);
     }
 
-    /// <summary>The deepest zoom that has a tile over budget at the tolerance asked for, if any has.</summary>
-    public int? DeepestCrowded { get; }
+    private string Budget => $"the budget of {options.MaxTileBytes:N0} bytes (maxtilebytes)";
 
-    /// <summary>Sets the thresholds of a tile set that was ranked for <see cref="DeepestCrowded"/>.</summary>
-    public TileSet ApplyTo(TileSet set)
+    public Manifest Settle(SpilledMap map, int naturalZoom, Reduction reduction)
     {
-        var budget = new TileBudget(set, options.MaxTileBytes, workers);
+        int maxZoom = options.MaxZoom ?? FirstZoomThatFits(naturalZoom);
         byte[] thresholds = new byte[maxZoom + 1];
-        List<int> exceeded = [];
+        SortedSet<int> over = [.. reduction.OverBudget.Where(zoom => zoom < maxZoom)];
         for (int zoom = maxZoom - 1; zoom >= 0; zoom--)
         {
-            thresholds[zoom] = Math.Max(Nominal(zoom), thresholds[zoom + 1]);
-            if (DeepestCrowded is null)
-                continue;
-            (thresholds[zoom], bool fits) = budget.Fit(CrowdedAt(zoom), thresholds[zoom]);
-            if (!fits)
-                exceeded.Insert(0, zoom);
+            byte least = Math.Max(Nominal(zoom), thresholds[zoom + 1]);
+            TileId[] doubtful = [.. FullAt(zoom).Except(cells).Union(reduction.Doubtful.Where(tile => tile.Z == zoom))];
+            Fit fit = new ThresholdSearch(scale, workers).Run(doubtful, least, options.MaxTileBytes);
+            thresholds[zoom] = fit.Threshold;
+            if (!fit.IsWithinBudget)
+                over.Add(zoom);
         }
 
-        return set with
+        List<string> warnings = [.. manifest.Warnings];
+        if (over.Count > 0)
+            warnings.Add($"Some tiles of zoom {string.Join(", ", over)} are over {Budget}: {CauseOfExcess(map)}.");
+        if (!FitsInFullDetail(maxZoom))
         {
-            Manifest = set.Manifest with
-            {
-                Thresholds = thresholds,
-                Warnings = [.. set.Manifest.Warnings, .. Warnings(exceeded)],
-            },
+            warnings.Add(
+                $"Some tiles of zoom {maxZoom} are over {Budget}, because everything shows at maxzoom. "
+                    + "Raise one of the two, or exclude attributes."
+            );
+        }
+
+        return manifest with
+        {
+            Thresholds = thresholds,
+            Warnings = warnings,
         };
     }
 
-    private TileId[] CrowdedAt(int zoom) => zoom < crowded.Count ? crowded[zoom] : [];
-
-    private byte Nominal(int zoom) => TagCode.OfTolerance(options.Tolerance, zoom);
-
-    private IEnumerable<string> Warnings(List<int> exceeded)
-    {
-        string budget = $"the budget of {options.MaxTileBytes:N0} bytes (maxtilebytes)";
-        if (exceeded.Count > 0)
+    private static string CauseOfExcess(SpilledMap map) =>
+        (map.HasControl, map.Roles.Contains(LayerRole.Static)) switch
         {
-            bool hasStatic = map.Features.Roles.Contains(LayerRole.Static),
-                hasControl = map.Control.Count > 0;
-            string cause = (hasControl, hasStatic) switch
-            {
-                (true, true) => "control points and static layers allow no more simplification",
-                (true, false) => "control points allow no more simplification",
-                (false, true) => "static layers are never simplified",
-                _ => "what is left cannot go without breaking the map's topology",
-            };
-            yield return $"Some tiles of zoom {string.Join(", ", exceeded)} are over {budget}: {cause}.";
+            (true, true) => "control points and static layers allow no more simplification",
+            (true, false) => "control points allow no more simplification",
+            (false, true) => "static layers are never simplified",
+            _ => "what is left cannot go without breaking the map's topology",
+        };
+
+    /// <summary>Everything shows at the last zoom, so it is deep enough for everything to fit.</summary>
+    private int FirstZoomThatFits(int naturalZoom)
+    {
+        IEnumerable<CellTree> thinned = manifest.Tree.Descendants().Where(cell => cell.Ceiling > Nominal(cell.Id.Z));
+        int zoom = thinned.Select(cell => cell.Id.Z + 1).Append(naturalZoom).Max();
+        while (zoom < Ladder.DeepestZoom && !FitsInFullDetail(zoom))
+            zoom++;
+        return zoom;
+    }
+
+    private bool FitsInFullDetail(int zoom) => !workers.Any(FullAt(zoom), IsOverInFullDetail);
+
+    private bool IsOverInFullDetail(TileId tile) =>
+        scale.LooksOver(tile, TagCode.Finest, (long)Hopeless * scale.Budget)
+        || scale.Exceeds(tile, TagCode.Finest, scale.Budget);
+
+    private byte Nominal(int zoom) =>
+        cells.Count == 0 ? TagCode.OfTolerance(options.Tolerance, zoom) : new Ladder(options.Tolerance).At(zoom);
+
+    /// <summary>Splitting has weighed the quarters of every cell. Below those, a tile is full only if its parent is.</summary>
+    private TileId[] FullAt(int zoom)
+    {
+        while (full.Count <= zoom)
+        {
+            TileId[] above = full.Count == 0 ? [] : [.. full[^1].Except(cells)];
+            TileId[] crowded = workers.Where(above, tile => scale.LooksOver(tile, TagCode.Finest, scale.Budget));
+            IEnumerable<TileId> below = crowded.SelectMany(tile =>
+                Enumerable.Range(0, Quarters.Count).Select(tile.Child)
+            );
+            full.Add([.. knownFull[full.Count].Union(below)]);
         }
 
-        if (!fitsAtMaxZoom)
-            yield return $"Some tiles of zoom {maxZoom} are over {budget}, because everything shows at maxzoom. Raise one of the two, or exclude attributes.";
-        if (
-            Array.Exists(map.Features.All, feature =>
-                feature.Attributes.Length > TileBudget.LongestAttributes(options.MaxTileBytes)
-            )
-        )
-            yield return $"Some features' attributes are so large that their tiles may be over {budget}. The option 'exclude' drops an attribute.";
+        return full[zoom];
     }
 }

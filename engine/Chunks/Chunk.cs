@@ -5,12 +5,12 @@ using TopoTiles.Engine.Plane;
 namespace TopoTiles.Engine.Chunks;
 
 /// <summary>
-/// All that is needed to draw one cell over a range of thresholds: vertices with their tags, faces with their merges, and
+/// All that is needed to draw one square of a cell over a range of thresholds: vertices with their tags, faces with their merges, and
 /// features with their attributes. Faces and features are numbered within the chunk. It is never changed once decoded.
 /// </summary>
 internal sealed class Chunk
 {
-    /// <summary>Stands on both sides of an edge that is no border.</summary>
+    /// <summary>On both sides of an edge that is no border.</summary>
     public const int NoFace = -1;
 
     public required ChunkKey Key { get; init; }
@@ -65,7 +65,8 @@ internal sealed class Chunk
         + SizeOf(Attributes);
 
     /// <exception cref="InvalidDataException">The bytes are damaged, or of a newer format.</exception>
-    public static Chunk Decode(ReadOnlySpan<byte> stored) => new ChunkReader(Wrapping.Open(stored, "chunk")).Read();
+    public static Chunk Decode(ReadOnlySpan<byte> stored) =>
+        new ChunkReader(Wrapping.Open(stored, "chunk"), Wrapping.FormatOf(stored)).Read();
 
     /// <summary>The features that cover a face at a threshold, in the map's order. No features cover <see cref="NoFace"/>.</summary>
     public ReadOnlySpan<int> CoverAt(int face, byte threshold)

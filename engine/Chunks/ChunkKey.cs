@@ -3,13 +3,21 @@ using TopoTiles.Engine.Plane;
 namespace TopoTiles.Engine.Chunks;
 
 /// <summary>Names a chunk within a version.</summary>
-internal readonly record struct ChunkKey(TileId Cell)
+/// <param name="Tile">Its square.</param>
+/// <param name="Level">Tells the cell that it belongs to: 0 for the top cell, and for any other its zoom plus 1.</param>
+internal readonly record struct ChunkKey(TileId Tile, int Level = 0)
 {
-    /// <summary>A chunk's margin is enough for tiles this many zooms coarser than its cell. Coarser ones also read the chunks around.</summary>
+    /// <summary>A chunk's margin is enough for tiles this many zooms coarser than its square. Coarser ones also read the chunks around.</summary>
     public const int MarginZooms = 2;
 
-    /// <summary>The chunk holds all that can touch this box.</summary>
-    public Box Box => Cell.ReachAt(Math.Max(0, Cell.Z - MarginZooms));
+    /// <summary>The chunk holds all of its cell that can touch this box.</summary>
+    public Box Box => Tile.ReachAt(Math.Max(0, Tile.Z - MarginZooms));
 
-    public override string ToString() => $"{Cell.Z}-{Cell.X}-{Cell.Y}";
+    /// <summary>The key at the top of the chunks of a cell, other than the top cell.</summary>
+    public static ChunkKey RootOf(TileId cell) => new(cell, cell.Z + 1);
+
+    public ChunkKey Child(int quarter) => this with { Tile = Tile.Child(quarter) };
+
+    public override string ToString() =>
+        Level == 0 ? $"{Tile.Z}-{Tile.X}-{Tile.Y}" : $"{Tile.Z}-{Tile.X}-{Tile.Y}-{Level}";
 }

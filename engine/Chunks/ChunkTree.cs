@@ -3,22 +3,24 @@ using TopoTiles.Engine.Plane;
 namespace TopoTiles.Engine.Chunks;
 
 /// <summary>
-/// The quadtree of a version's chunks. A node's chunk serves the thresholds from its own <paramref name="Finest"/> up to
+/// The quadtree of a cell's chunks. A node's chunk serves the thresholds from its own <paramref name="Finest"/> up to
 /// where its nearest ancestor's chunk takes over. For finer ones, a tile goes on to the quarters.
 /// </summary>
 /// <param name="Finest">The finest threshold in the node's chunk, or <see cref="TagCode.Never"/> if it has none.</param>
 /// <param name="Quarters">Four nodes, or none.</param>
 internal sealed record ChunkTree(byte Finest, ChunkTree[] Quarters)
 {
+    private const int NotMet = int.MaxValue;
+
     public static ChunkTree Empty { get; } = new(TagCode.Never, []);
 
     public static ChunkTree Read(ref ByteReader bytes)
     {
         byte finest = bytes.Byte();
-        return new ChunkTree(
-            finest,
-            bytes.Byte() == 0 ? [] : [Read(ref bytes), Read(ref bytes), Read(ref bytes), Read(ref bytes)]
-        );
+        var quarters = new ChunkTree[bytes.Byte()];
+        for (int quarter = 0; quarter < quarters.Length; quarter++)
+            quarters[quarter] = Read(ref bytes);
+        return new ChunkTree(finest, quarters);
     }
 
     public void Write(ByteWriter bytes)
@@ -29,32 +31,38 @@ internal sealed record ChunkTree(byte Finest, ChunkTree[] Quarters)
             quarter.Write(bytes);
     }
 
-    /// <summary>The chunks that together hold a tile, with its buffer, at a threshold.</summary>
-    public List<ChunkKey> KeysFor(TileId tile, byte threshold)
+    /// <summary>The chunks that together hold what the cell has of a tile, with its buffer, at a threshold.</summary>
+    /// <param name="root">The key of this node.</param>
+    /// <param name="tile">The tile.</param>
+    /// <param name="threshold">The threshold.</param>
+    public List<ChunkKey> KeysFor(ChunkKey root, TileId tile, byte threshold)
     {
         List<ChunkKey> keys = [];
-        int deepest = Collect(default, tile.Square.Grown(-1), threshold, keys);
-        return deepest <= tile.Z + ChunkKey.MarginZooms ? keys : KeysMeeting(tile.Reach, threshold);
-    }
+        Box inside = tile.Square.Grown(-1);
+        int deepest = inside.Meets(root.Tile.Square) ? Collect(root, inside, threshold, keys) : NotMet;
+        if (deepest <= tile.Z + ChunkKey.MarginZooms)
+            return keys;
 
-    /// <summary>The chunks whose squares meet an area, at a threshold.</summary>
-    public List<ChunkKey> KeysMeeting(in Box area, byte threshold)
-    {
-        List<ChunkKey> keys = [];
-        Collect(default, area, threshold, keys);
+        // The margins of the chunks under the tile do not hold its buffer.
+        keys.Clear();
+        Collect(root, tile.Reach, threshold, keys);
         return keys;
     }
 
-    /// <summary>Returns the zoom of the deepest cell that it came to.</summary>
-    private int Collect(TileId cell, in Box area, byte threshold, List<ChunkKey> keys)
+    /// <summary>Returns the zoom of the deepest square that it came to.</summary>
+    private int Collect(ChunkKey key, in Box area, byte threshold, List<ChunkKey> keys)
     {
-        if (!area.Meets(cell.Square))
+        if (!area.Meets(key.Tile.Square))
             return 0;
         if (Finest <= threshold)
-            keys.Add(new ChunkKey(cell));
-        int deepest = cell.Z;
-        for (int quarter = 0; quarter < Quarters.Length && Finest > threshold; quarter++)
-            deepest = Math.Max(deepest, Quarters[quarter].Collect(cell.Child(quarter), area, threshold, keys));
+        {
+            keys.Add(key);
+            return key.Tile.Z;
+        }
+
+        int deepest = key.Tile.Z;
+        for (int quarter = 0; quarter < Quarters.Length; quarter++)
+            deepest = Math.Max(deepest, Quarters[quarter].Collect(key.Child(quarter), area, threshold, keys));
         return deepest;
     }
 }

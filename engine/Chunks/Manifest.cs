@@ -3,9 +3,6 @@ using TopoTiles.Engine.Plane;
 
 namespace TopoTiles.Engine.Chunks;
 
-/// <summary>A map, ready to store.</summary>
-internal sealed record TileSet(Manifest Manifest, IReadOnlyDictionary<ChunkKey, byte[]> Chunks);
-
 /// <summary><c>Features</c> were kept, and <c>Skipped</c> had no geometry. <c>Vertices</c> counts a shared one once, and includes points.</summary>
 internal sealed record MapCounts(int Features, int Skipped, int Repaired, int Vertices, int Arcs, int Faces);
 
@@ -28,7 +25,7 @@ internal sealed record Manifest
     /// <summary>For each zoom up to <see cref="MaxZoom"/>. They never rise with the zoom, and the last keeps everything.</summary>
     public required byte[] Thresholds { get; init; }
 
-    public required ChunkTree Tree { get; init; }
+    public required CellTree Tree { get; init; }
 
     public int MaxZoom => Thresholds.Length - 1;
 
@@ -36,7 +33,7 @@ internal sealed record Manifest
 
     public IReadOnlyList<ZoomInfo> Zooms =>
         [
-            .. Thresholds
+            .. HighestThresholds()
                 .Select(TagCode.SquarePixels)
                 .Select((threshold, zoom) => new ZoomInfo(zoom, threshold, Math.Sqrt(threshold))),
         ];
@@ -76,7 +73,7 @@ internal sealed record Manifest
             Warnings = warnings,
             Layers = layers,
             Thresholds = bytes.Block().ToArray(),
-            Tree = ChunkTree.Read(ref bytes),
+            Tree = Wrapping.FormatOf(stored) == 1 ? OneCell(ChunkTree.Read(ref bytes)) : CellTree.Read(ref bytes),
         };
     }
 
@@ -119,5 +116,16 @@ internal sealed record Manifest
     public TilePlan Plan(TileId tile, double? tolerance = null) =>
         PlanAt(tile, Math.Max(Thresholds[Math.Min(tile.Z, MaxZoom)], TagCode.OfTolerance(tolerance ?? 0, tile.Z)));
 
-    public TilePlan PlanAt(TileId tile, byte threshold) => TilePlan.Of(Tree, tile, threshold);
+    public TilePlan PlanAt(TileId tile, byte threshold) => TilePlan.Of([Tree], tile, threshold);
+
+    private static CellTree OneCell(ChunkTree chunks) => new(Root: default, TagCode.Finest, chunks, Children: []);
+
+    /// <summary>Each zoom's threshold where the map is most crowded.</summary>
+    private byte[] HighestThresholds()
+    {
+        byte[] highest = [.. Thresholds];
+        foreach (CellTree cell in Tree.Descendants().Where(cell => cell.Id.Z < MaxZoom))
+            highest[cell.Id.Z] = Math.Max(highest[cell.Id.Z], cell.Ceiling);
+        return highest;
+    }
 }

@@ -31,6 +31,8 @@ internal static class Wrapping
         return stored;
     }
 
+    public static int FormatOf(ReadOnlySpan<byte> stored) => stored[0];
+
     /// <summary>Returns the body. <paramref name="what"/> names the thing in an error.</summary>
     public static byte[] Open(ReadOnlySpan<byte> stored, string what)
     {

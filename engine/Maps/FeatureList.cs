@@ -38,14 +38,16 @@ internal sealed class FeatureList : IReadOnlyList<SourceFeature>
         }
     }
 
-    public IEnumerator<SourceFeature> GetEnumerator()
+    /// <summary>One for each batch.</summary>
+    public FeatureRun[] Runs => [.. firsts.Select((first, batch) => new FeatureRun(first, () => FeaturesOf(batch)))];
+
+    public IEnumerator<SourceFeature> GetEnumerator() => Runs.SelectMany(run => run.Read()).GetEnumerator();
+
+    private IEnumerable<SourceFeature> FeaturesOf(int batch)
     {
-        for (int batch = 0; batch < firsts.Length; batch++)
-        {
-            FeatureBatch features = Batches[batch];
-            for (int i = 0; i < features.Count; i++)
-                yield return features.Feature(i, spareIds.For(firsts[batch] + i));
-        }
+        FeatureBatch features = Batches[batch];
+        for (int i = 0; i < features.Count; i++)
+            yield return features.Feature(i, spareIds.For(firsts[batch] + i));
     }
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();

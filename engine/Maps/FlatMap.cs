@@ -8,10 +8,18 @@ internal readonly record struct MapFeature(int Layer, ulong Id, ReadOnlyMemory<b
 /// <summary>What a path was in the source.</summary>
 /// <param name="Feature">The feature's index in the map.</param>
 /// <param name="Kind">A line, a shell or a hole.</param>
-/// <param name="Ring">The first path of the same ring. A ring cut at the antimeridian has several.</param>
+/// <param name="Ring">The first path of the same ring. A ring that a seam or the antimeridian cuts has several.</param>
 /// <param name="Polygon">The first path of the same polygon.</param>
 internal readonly record struct PathSource(int Feature, PartKind Kind, int Ring, int Polygon)
 {
+    /// <summary>For a path with no positions: how often the rest of its ring, outside the cell, winds around the cell's probe.</summary>
+    public int Turns { get; init; }
+
+    /// <summary>How far along its feature a line begins.</summary>
+    public int FirstStep { get; init; }
+
+    public int LastStep { get; init; }
+
     public bool IsRing => Kind != PartKind.Line;
 }
 
@@ -34,6 +42,12 @@ internal sealed record MapFeatures(MapFeature[] All, LayerRole[] Roles)
 {
     public int Count => All.Length;
 
+    /// <summary>For the features of a cell: each one's place in the whole map.</summary>
+    public int[] Indices { get; init; } = [];
+
+    /// <summary>For the features of a cell: the area of each one's polygons, in this cell and beyond it.</summary>
+    public float[] WholeAreas { get; init; } = [];
+
     public bool IsStatic(int feature) => Roles[All[feature].Layer] == LayerRole.Static;
 }
 
@@ -51,8 +65,4 @@ internal sealed record FlatMap(
     Position[] Points,
     int[] PointFeatures,
     Position[] ControlPoints
-)
-{
-    /// <summary>Of paths that could go either way round the globe.</summary>
-    public IReadOnlyList<string> Warnings { get; init; } = [];
-}
+);

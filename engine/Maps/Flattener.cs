@@ -2,15 +2,9 @@ using TopoTiles.Engine.Plane;
 
 namespace TopoTiles.Engine.Maps;
 
-/// <summary>The pieces of each of a feature's parts, or null to leave them all whole.</summary>
-internal delegate List<Position[]>[]? FeatureCutter(in SourceFeature feature);
-
 /// <summary>Gathers a map's layers into a <see cref="FlatMap"/>.</summary>
 internal static class Flattener
 {
-    /// <summary>Keeps the coordinates. There is one path for each line and ring, in order.</summary>
-    public static FlatMap AsItIs(SourceMap map, LayerRole[] roles) => Gather(map, roles, cutterFor: null);
-
     /// <summary>Each layer's role, from the names that the user gave.</summary>
     public static LayerRole[] Roles(SourceMap map, IReadOnlyList<string> control, IReadOnlyList<string> @static)
     {
@@ -36,8 +30,8 @@ internal static class Flattener
         }
     }
 
-    /// <summary>Gathers the pieces that each drawn layer's cutter makes of its lines and rings.</summary>
-    public static FlatMap Gather(SourceMap map, LayerRole[] roles, Func<SourceLayer, FeatureCutter>? cutterFor)
+    /// <summary>Keeps the coordinates. There is one path for each line and ring, in order.</summary>
+    public static FlatMap AsItIs(SourceMap map, LayerRole[] roles)
     {
         List<MapFeature> features = [];
         List<PathSource> sources = [];
@@ -54,10 +48,9 @@ internal static class Flattener
                 continue;
             }
 
-            FeatureCutter? cutter = cutterFor?.Invoke(layer);
             foreach (SourceFeature feature in layer.Features)
             {
-                AddParts(feature.Parts, cutter?.Invoke(feature));
+                AddParts(feature.Parts);
                 features.Add(new MapFeature(drawn.Count, feature.Id, feature.Attributes));
             }
 
@@ -74,7 +67,7 @@ internal static class Flattener
         var all = new MapFeatures([.. features], [.. drawn]);
         return new FlatMap(all, builder.Build(), [.. sources], Join(points), [.. pointFeatures], Join(controlPoints));
 
-        void AddParts(Part[] parts, List<Position[]>[]? pieces)
+        void AddParts(Part[] parts)
         {
             int polygon = paths.Count;
             for (int index = 0; index < parts.Length; index++)
@@ -90,13 +83,8 @@ internal static class Flattener
 
                 if (part.Kind != PartKind.Hole)
                     polygon = paths.Count;
-                var source = new PathSource(features.Count, part.Kind, paths.Count, polygon);
-                if (pieces is null)
-                    paths.Add(part.Positions);
-                else
-                    paths.AddRange(pieces[index].Select(piece => new ReadOnlyMemory<Position>(piece)));
-                while (sources.Count < paths.Count)
-                    sources.Add(source);
+                sources.Add(new PathSource(features.Count, part.Kind, paths.Count, polygon));
+                paths.Add(part.Positions);
             }
         }
     }

@@ -1,8 +1,11 @@
+using TopoTiles.Engine.Plane;
+
 namespace TopoTiles.Engine.Maps;
 
 /// <summary>How to turn a map into tiles.</summary>
 internal sealed record TilingOptions
 {
+    public const int DefaultCellCapacity = 500_000;
     public const int DefaultChunkCapacity = 40_000;
 
     /// <summary>Any but <see cref="SimplificationMethod.Grid"/>, which gives no tags.</summary>
@@ -26,6 +29,15 @@ internal sealed record TilingOptions
     public string? Attribution { get; init; }
 
     public int Threads { get; init; } = Environment.ProcessorCount;
+
+    /// <summary>The most that a leaf may hold, in vertices. It bounds the memory that each thread needs.</summary>
+    public int CellCapacity { get; init; } = DefaultCellCapacity;
+
+    /// <summary>How much of the spill may stay in memory.</summary>
+    public long SpillMemory { get; init; } = Spill.DefaultMemoryBytes;
+
+    /// <summary>Where the rest goes. By default, the system's temporary folder.</summary>
+    public string? SpillFolder { get; init; }
 
     /// <summary>
     /// The weight that a chunk of full detail may have. A vertex weighs 1. Coarser chunks get half. It changes how a

@@ -8,6 +8,9 @@ internal readonly record struct Box(double MinX, double MinY, double MaxX, doubl
     public static Box Empty =>
         new(double.PositiveInfinity, double.PositiveInfinity, double.NegativeInfinity, double.NegativeInfinity);
 
+    public static Box Everything =>
+        new(double.NegativeInfinity, double.NegativeInfinity, double.PositiveInfinity, double.PositiveInfinity);
+
     public bool IsEmpty => MinX > MaxX;
 
     public double Width => MaxX - MinX;

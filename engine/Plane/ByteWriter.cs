@@ -1,4 +1,6 @@
+using System.Buffers;
 using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
 using System.Text;
 
 namespace TopoTiles.Engine.Plane;
@@ -13,12 +15,26 @@ internal sealed class ByteWriter(int capacity = 256)
     public const byte MoreFollow = 0x80;
 
     private const int LongestVarint = 10;
+    private const int SmallestGrowth = 256;
 
-    private byte[] buffer = new byte[capacity];
+    private byte[] buffer = capacity == 0 ? [] : new byte[capacity];
+    private bool isRented;
 
     public int Length { get; private set; }
 
     public ReadOnlySpan<byte> Written => buffer.AsSpan(0, Length);
+
+    /// <summary>A writer whose buffer comes from the shared pool, until <see cref="Return"/>.</summary>
+    public static ByteWriter Rent() => new(capacity: 0) { isRented = true };
+
+    /// <summary>Empties the writer, and lets go of its buffer.</summary>
+    public void Return()
+    {
+        if (isRented && buffer.Length > 0)
+            ArrayPool<byte>.Shared.Return(buffer);
+        buffer = [];
+        Length = 0;
+    }
 
     public void Clear() => Length = 0;
 
@@ -58,16 +74,26 @@ internal sealed class ByteWriter(int capacity = 256)
 
     public void Text(string value) => Block(Encoding.UTF8.GetBytes(value));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Span<byte> Take(int count)
     {
         if (count > buffer.Length - Length)
-        {
-            long wanted = Math.Max(2L * buffer.Length, (long)Length + count);
-            Array.Resize(ref buffer, (int)Math.Min(Array.MaxLength, wanted));
-        }
+            Grow(count);
 
         Span<byte> taken = buffer.AsSpan(Length, count);
         Length += count;
         return taken;
+    }
+
+    private void Grow(int more)
+    {
+        int length = Length;
+        long wanted = Math.Max(2L * buffer.Length, (long)length + more);
+        int size = (int)Math.Clamp(wanted, SmallestGrowth, Array.MaxLength);
+        byte[] larger = isRented ? ArrayPool<byte>.Shared.Rent(size) : GC.AllocateUninitializedArray<byte>(size);
+        Written.CopyTo(larger);
+        Return();
+        buffer = larger;
+        Length = length;
     }
 }

@@ -1,7 +1,7 @@
 namespace TopoTiles.Engine.Plane;
 
-/// <summary>A square of the XYZ tile grid: a tile, or the cell of a chunk.</summary>
-internal readonly record struct TileId(int Z, int X, int Y)
+/// <summary>A square of the XYZ tile grid: a tile, a cell, or the square of a chunk.</summary>
+internal readonly record struct TileId(int Z, int X, int Y) : IComparable<TileId>
 {
     public const int MaxZoom = 22;
 
@@ -18,6 +18,9 @@ internal readonly record struct TileId(int Z, int X, int Y)
     /// <summary>Everything that can show in the tile: its buffer, and what may be rounded into that.</summary>
     public Box Reach => ReachAt(Z);
 
+    /// <summary>The part of the square that no other tile of its zoom reaches.</summary>
+    public Box BeyondNeighbours => Square.Grown(-(Buffer + 3) * UnitAt(Z));
+
     private double Size => Extent * UnitAt(Z);
 
     /// <summary>The size of a tile unit at a zoom, in units of the grid.</summary>
@@ -28,6 +31,23 @@ internal readonly record struct TileId(int Z, int X, int Y)
 
     /// <summary>One of the four quarters, row by row.</summary>
     public TileId Child(int quarter) => new(Z + 1, (2 * X) + (quarter & 1), (2 * Y) + (quarter >> 1));
+
+    /// <summary>The square that this is a quarter of.</summary>
+    public TileId Parent => new(Z - 1, X >> 1, Y >> 1);
+
+    /// <summary>This square and those that touch it, also across the antimeridian, once each.</summary>
+    public IEnumerable<TileId> Neighbourhood()
+    {
+        int across = 1 << Z;
+        for (int y = Math.Max(Y - 1, 0); y <= Math.Min(Y + 1, across - 1); y++)
+        {
+            for (int column = 0; column < Math.Min(3, across); column++)
+                yield return new TileId(Z, (X + column + across - 1) % across, y);
+        }
+    }
+
+    /// <summary>By zoom, and then row by row.</summary>
+    public int CompareTo(TileId other) => (Z, Y, X).CompareTo((other.Z, other.Y, other.X));
 
     public override string ToString() => $"{Z}/{X}/{Y}";
 }

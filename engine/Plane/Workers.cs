@@ -77,5 +77,62 @@ internal readonly record struct Workers(int Count, CancellationToken Cancel = de
         return results;
     }
 
+    /// <summary>Each item's result, in order.</summary>
+    public TResult[] Map<T, TResult>(IReadOnlyList<T> items, Func<T, TResult> work) =>
+        Map(items, () => 0, (item, _) => work(item));
+
+    /// <summary>As the other overload, with scratch space that each thread makes once.</summary>
+    public TResult[] Map<T, TScratch, TResult>(
+        IReadOnlyList<T> items,
+        Func<TScratch> newScratch,
+        Func<T, TScratch, TResult> work
+    )
+    {
+        var results = new TResult[items.Count];
+        For(items.Count, newScratch, (index, scratch) => results[index] = work(items[index], scratch));
+        return results;
+    }
+
+    /// <summary>
+    /// Each item's result, in order, for items that take long and can use threads themselves. The largest go first, so
+    /// that no thread is left with one at the end. The last few may use the threads that fall idle.
+    /// </summary>
+    public TResult[] MapLargestFirst<T, TResult>(
+        IReadOnlyList<T> items,
+        Func<T, long> sizeOf,
+        Func<T, Workers, TResult> work
+    )
+    {
+        Workers all = this;
+        Workers one = this with { Count = 1 };
+        int[] order = [.. Enumerable.Range(0, items.Count).OrderByDescending(index => sizeOf(items[index]))];
+        var results = new TResult[items.Count];
+        For(order.Length, turn =>
+            results[order[turn]] = work(items[order[turn]], order.Length - turn <= all.Count ? all : one)
+        );
+        return results;
+    }
+
+    /// <summary>The items that pass a test, in order.</summary>
+    public T[] Where<T>(IReadOnlyList<T> items, Func<T, bool> test)
+    {
+        bool[] passed = Map(items, test);
+        return [.. items.Where((_, index) => passed[index])];
+    }
+
+    /// <summary>It stops testing once an item has passed.</summary>
+    public bool Any<T>(IReadOnlyList<T> items, Func<T, bool> test)
+    {
+        bool found = false;
+        For(items.Count, Test);
+        return found;
+
+        void Test(int index)
+        {
+            if (!Volatile.Read(ref found) && test(items[index]))
+                Volatile.Write(ref found, true);
+        }
+    }
+
     private static int BlockCount(int count, int blockSize) => (count + blockSize - 1) / blockSize;
 }

@@ -3,9 +3,11 @@ using TopoTiles.Engine.Building.Merging;
 using TopoTiles.Engine.Building.Packing;
 using TopoTiles.Engine.Building.Ranking;
 using TopoTiles.Engine.Building.Simplifying;
+using TopoTiles.Engine.Building.Topology;
 using TopoTiles.Engine.Chunks;
 using TopoTiles.Engine.Maps;
 using TopoTiles.Engine.Plane;
+using TopoTiles.Engine.Plane.Graphs;
 using TopoTiles.Engine.Serving.Tiles;
 using TopoTiles.Engine.Tests.Oracles;
 using Position = TopoTiles.Engine.Plane.Position;
@@ -15,7 +17,7 @@ namespace TopoTiles.Engine.Tests;
 /// <summary>The guarantee, on seeded degenerate maps, at every distinct tag and in the tiles. Set TOPOTILES_SEEDS to try more maps.</summary>
 public class GuaranteeTests
 {
-    private const double Cell = 1 << 12,
+    internal const double Cell = 1 << 12,
         Origin = (1 << 30) - (16 * Cell);
 
     public static int Seeds { get; } =
@@ -63,8 +65,7 @@ public class GuaranteeTests
         for (int seed = 0; seed < Seeds; seed++)
         {
             List<Geometry> source = new DegenerateMaps(seed).Next();
-            var tiler = new Tiler(new TilingOptions());
-            var finest = Snapshot.Of(tiler.Rank(tiler.BuildTopology(() => Place(source, Cell))), TagCode.Finest);
+            var finest = Snapshot.Of(new OneCell(Place(source, Cell)).Ranked, TagCode.Finest);
             var random = new Random(seed);
             for (int sample = 0; sample < 100; sample++)
             {
@@ -98,37 +99,32 @@ public class GuaranteeTests
         for (int seed = 0; seed < Seeds; seed++)
         {
             // Small chunks make tiles draw on many, and the smallest cells make the first rounding matter too.
-            var random = new Random(seed);
             double cell = new[] { 1, 3, Cell, Cell + 77 }[seed % 4];
-            var tiler = new Tiler(
-                new TilingOptions { Method = method, ChunkCapacity = random.Next(2) == 0 ? 60 : 10_000 }
-            );
-            PlanarMap map = tiler.BuildTopology(() => Place(new DegenerateMaps(seed).Next(), cell));
-            RankedMap ranked = tiler.Rank(map, seed % 3 == 0 ? 22 : null);
-            TileSet set = tiler.Pack(map, ranked);
-            var source = new TileSource(set);
-            for (int trial = 0; trial < 12; trial++)
-            {
-                int zoom = random.Next(TileId.MaxZoom + 1);
-                byte threshold =
-                    random.Next(3) == 0
-                        ? TagCode.Finest
-                        : TagCode.OfThreshold(cell * cell * Math.Pow(2, (12 * random.NextDouble()) - 3));
-                double size = TileId.Extent * TileId.UnitAt(zoom);
-                var tile = new TileId(
-                    zoom,
-                    (int)((Origin + (random.Next(33) * cell) - random.Next(2)) / size),
-                    (int)((Origin + (random.Next(33) * cell) - random.Next(2)) / size)
-                );
-                TilePlan plan = set.Manifest.PlanAt(tile, threshold);
-                AssertShows(
-                    DecodedTile.Of(TileCutter.Cut(set.Manifest, plan, source.ChunksOf(plan))).AssertSound(),
-                    tile,
-                    Snapshot.Of(ranked, threshold),
-                    random,
-                    seed
-                );
-            }
+            var options = new TilingOptions { Method = method, ChunkCapacity = seed % 8 < 4 ? 60 : 10_000 };
+            var map = new OneCell(Place(new DegenerateMaps(seed).Next(), cell), options, thins: seed % 3 == 0);
+            AssertTilesShow(map.Pack(), cell, threshold => Snapshot.Of(map.Ranked, threshold), seed);
+        }
+    }
+
+    internal static void AssertTilesShow(TileSet set, double cell, Func<byte, Snapshot> mapAt, int seed)
+    {
+        var random = new Random(seed);
+        var source = new TileSource(set);
+        for (int trial = 0; trial < 12; trial++)
+        {
+            int zoom = random.Next(TileId.MaxZoom + 1);
+            byte threshold =
+                random.Next(3) == 0
+                    ? TagCode.Finest
+                    : TagCode.OfThreshold(cell * cell * Math.Pow(2, (12 * random.NextDouble()) - 3));
+            var tile = new TileId(zoom, Along(), Along());
+            DecodedTile decoded = DecodedTile
+                .Of(source.CutAsPlanned(set.Manifest.PlanAt(tile, threshold)))
+                .AssertSound();
+            AssertShows(decoded, tile, mapAt(threshold), random, seed);
+
+            int Along() =>
+                (int)((Origin + (random.Next(33) * cell) - random.Next(2)) / (TileId.Extent * TileId.UnitAt(zoom)));
         }
     }
 
@@ -158,23 +154,20 @@ public class GuaranteeTests
         }
     }
 
-    private static SourceMap Place(List<Geometry> geometries, double cell) =>
+    internal static SourceMap Place(List<Geometry> geometries, double cell) =>
         TestMaps.Of(TestMaps.Layer("map", geometries, TestMaps.OnGrid(Origin, Origin, cell)));
 
     /// <summary>Ranks a map with merging, and for every other seed with thinning, and judges it at each distinct tag, unrounded.</summary>
     private static string? FirstFault(int seed, Func<RankingTask, double[]> rank)
     {
-        var tiler = new Tiler(new TilingOptions());
-        PlanarMap map = tiler.BuildTopology(() => Place(new DegenerateMaps(seed).Next(), Cell));
-        RankedMap ranked = tiler.Rank(map, seed % 2 == 0 ? 22 : null);
-        Merges merges = ranked.Merges;
-        double[] tags = rank(
-            new RankingTask(
-                ChainJoiner.Join(map.Topology, map.Features, merges, ranked.LineTags, Workers.One).Chains,
-                [ranked.Points],
-                SimplificationMethod.Visvalingam
-            )
-        );
+        var map = new OneCell(Place(new DegenerateMaps(seed).Next(), Cell), thins: seed % 2 == 0);
+        (_, MapFeatures features, MapTopology topology, _, _, _) = map.Cell;
+        var reprieve = Reprieve.For(tolerance: 4, limit: double.MaxValue);
+        double[] lineTags = LineTags.Of(topology, features, reprieve, map.Crowding, null).ByFeature;
+        Merges merges = FaceMerger.Run(topology, features, [map.Ranked.Points], reprieve, map.Crowding, Workers.One);
+        (Chains chains, Lists<HalfArc> arcs) = ChainJoiner.Join(topology, features, merges, lineTags, Workers.One);
+        RankedMap ranked = map.Ranked with { Chains = chains.Paths, ChainArcs = arcs };
+        double[] tags = rank(new RankingTask(chains, [ranked.Points], SimplificationMethod.Visvalingam));
 
         Snapshot source = At(-0.5);
         return tags.Concat(merges.Tags)

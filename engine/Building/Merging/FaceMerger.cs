@@ -26,6 +26,7 @@ internal sealed class FaceMerger
     // By face. A survivor's entries take in those of the faces that merged into it.
     private readonly double[] areas;
     private readonly double[] holds;
+    private readonly bool[] isCut;
     private readonly FaceBorders borders;
 
     // By feature.
@@ -45,6 +46,9 @@ internal sealed class FaceMerger
         areas = [.. map.Faces.Areas];
         borders = new FaceBorders(map.Faces);
         facesLeft = CountFaces(map, features);
+        isCut = new bool[map.Faces.Count];
+        foreach (HalfArc half in map.FrameRoute)
+            MarkAsCut(map.Faces.Left(half));
     }
 
     public static Merges Run(
@@ -52,12 +56,13 @@ internal sealed class FaceMerger
         MapFeatures features,
         IEnumerable<PointSet> points,
         Reprieve reprieve,
+        Crowding crowding,
         Workers workers
     )
     {
         var merger = new FaceMerger(map, features, PointHolds.Of(map, points, workers), workers);
         merger.JoinEqualCovers();
-        merger.MergeSmallestFirst(reprieve, workers.Cancel);
+        merger.MergeSmallestFirst(reprieve, crowding, workers.Cancel);
         return merger.merges;
     }
 
@@ -100,6 +105,16 @@ internal sealed class FaceMerger
         return counts;
     }
 
+    /// <summary>An uncovered face that the frame cuts may be the sea, so it is left for a larger cell to judge.</summary>
+    private void MarkAsCut(int face)
+    {
+        isCut[face] = true;
+        if (map.CoverOf[face] == IdSets.Empty)
+            holds[face] = double.PositiveInfinity;
+    }
+
+    private bool IsBeyondFrame(int face) => face == Faces.Outside && map.Frame is not null;
+
     private void JoinEqualCovers()
     {
         for (int arc = 0; arc < map.Graph.Count; arc++)
@@ -107,6 +122,8 @@ internal sealed class FaceMerger
             int left = map.Faces.Left(HalfArc.Forward(arc));
             int right = map.Faces.Right(HalfArc.Forward(arc));
             if (left == Faces.None || map.CoverOf[left] != map.CoverOf[right])
+                continue;
+            if (IsBeyondFrame(left) || IsBeyondFrame(right))
                 continue;
 
             merges.BorderTags[arc] = Merges.Absent;
@@ -125,7 +142,7 @@ internal sealed class FaceMerger
             Merge(other, survivor: face, Merges.Absent);
     }
 
-    private void MergeSmallestFirst(Reprieve reprieve, CancellationToken cancel)
+    private void MergeSmallestFirst(Reprieve reprieve, Crowding crowding, CancellationToken cancel)
     {
         IEnumerable<int> unmerged = Enumerable
             .Range(Faces.Outside + 1, areas.Length - 1)
@@ -136,7 +153,7 @@ internal sealed class FaceMerger
         while (queue.TryDequeue(out int face, out (double Tag, int Face) queued))
         {
             cancel.ThrowIfCancellationRequested();
-            double tag = EarliestTag(face, reprieve);
+            double tag = EarliestTag(face, reprieve, crowding);
             if (double.IsInfinity(tag))
                 continue;
 
@@ -148,21 +165,24 @@ internal sealed class FaceMerger
         }
     }
 
-    private double EarliestTag(int face, Reprieve reprieve)
+    private double EarliestTag(int face, Reprieve reprieve, Crowding crowding)
     {
-        double bySize = IsLastOfAFeature(face) ? reprieve.Tag(areas[face]) : areas[face];
-        return Math.Max(holds[face], bySize);
-    }
-
-    private bool IsLastOfAFeature(int face)
-    {
+        double area = areas[face];
+        bool isLast = false;
         foreach (int feature in map.Cover(face))
         {
-            if (facesLeft[feature] == 1)
-                return true;
+            if (facesLeft[feature] > 1)
+                continue;
+
+            // The last of a feature in this cell may be a mere corner of it.
+            isLast = true;
+            if (isCut[face])
+                area = Math.Max(area, features.WholeAreas[feature]);
         }
 
-        return false;
+        double shelter = crowding.ShelterAt(map.Graph.At(borders.First(face), 0));
+        double bySize = crowding.OfShape(isLast ? reprieve.Tag(area) : area, area * shelter);
+        return Math.Max(holds[face], bySize);
     }
 
     private void MergeIntoNeighbour(int face, double tag)
@@ -187,6 +207,7 @@ internal sealed class FaceMerger
         survivors.Join(face, survivor);
         areas[survivor] += areas[face];
         holds[survivor] = Math.Max(holds[survivor], holds[face]);
+        isCut[survivor] |= isCut[face];
         borders.Append(face, survivor);
         foreach (int feature in map.Cover(face))
             facesLeft[feature]--;
@@ -194,13 +215,15 @@ internal sealed class FaceMerger
 
     private int Across(HalfArc half) => survivors.Find(map.Faces.Right(half));
 
-    /// <summary>Returns <see cref="Faces.None"/> if every merge would change a static layer.</summary>
+    /// <summary>Returns <see cref="Faces.None"/> if it fills its cell, or every merge would change a static layer.</summary>
     private int MostCompatibleNeighbour(int face)
     {
         MeasureSharedBorders(face);
         Candidate? best = null;
         foreach ((int neighbour, double length) in sharedLengths)
         {
+            if (IsBeyondFrame(neighbour))
+                continue;
             if (CoverDifference.Between(map.Cover(face), map.Cover(neighbour), features) is not { } difference)
                 continue;
 

@@ -13,9 +13,9 @@ namespace TopoTiles.Engine.Building.Merging;
 internal static class LineSpecks
 {
     /// <summary>By feature. One with no line, or a static one, gets infinity.</summary>
-    public static double[] Tag(MapTopology map, MapFeatures features, Reprieve reprieve)
+    public static double[] Tag(MapTopology map, Lists<HalfArc> leaving, MapFeatures features, Reprieve reprieve)
     {
-        double[] sizes = map.Lines.Items.Length > 0 ? Sizes(map.Graph, map.LinesLeaving()) : [];
+        double[] sizes = Sizes(map, leaving);
         double[] tags = new double[features.Count];
         for (int arc = 0; arc < sizes.Length; arc++)
         {
@@ -34,9 +34,15 @@ internal static class LineSpecks
         return tags;
     }
 
-    private static double[] Sizes(ArcSet graph, Lists<HalfArc> leaving)
+    private static double[] Sizes(MapTopology map, Lists<HalfArc> leaving)
     {
-        var network = new Network(graph, leaving);
+        var network = new Network(map.Graph, leaving);
+        foreach (HalfArc half in leaving.Items)
+        {
+            if (map.IsOnFrame(map.Graph.At(half, 0)))
+                network.GoOnBeyond(map.Graph.From(half));
+        }
+
         network.PeelDeadEnds();
         network.MeasureWhatIsLeft();
         return network.Sizes;
@@ -53,6 +59,9 @@ internal static class LineSpecks
 
         /// <summary>By arc.</summary>
         public double[] Sizes { get; } = new double[graph.Count];
+
+        /// <summary>What hangs from a node on the cell's frame is not known, and may be of any size.</summary>
+        public void GoOnBeyond(int node) => hanging[node] = Box.Everything;
 
         /// <summary>Smallest first. A dead end has the size of itself and all that hangs from it.</summary>
         public void PeelDeadEnds()

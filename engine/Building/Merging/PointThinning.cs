@@ -1,5 +1,4 @@
 using TopoTiles.Engine.Building.Topology;
-using TopoTiles.Engine.Geodesy;
 using TopoTiles.Engine.Maps;
 using TopoTiles.Engine.Plane;
 
@@ -12,16 +11,13 @@ namespace TopoTiles.Engine.Building.Merging;
 internal static class PointThinning
 {
     /// <summary>No tag is below <paramref name="floor"/>.</summary>
-    public static PointSet Tag(PointSet points, MapFeatures features, double floor)
+    public static PointSet Tag(PointSet points, MapFeatures features, Box square, double floor)
     {
         int[] featureOf = points.Tree.Ids!;
         int[] thinned = [.. Enumerable.Range(0, points.Count).Where(point => !features.IsStatic(featureOf[point]))];
         double[] tags = [.. Enumerable.Repeat(double.PositiveInfinity, points.Count)];
         if (thinned.Length > 0)
-        {
-            var world = new Box(0, 0, WebMercator.WorldSize, WebMercator.WorldSize);
-            new Election(points.Tree.Positions, tags, floor).Elect(thinned, world);
-        }
+            new Election(points.Tree.Positions, tags, floor).Elect(thinned, square);
 
         return points with
         {

@@ -1,3 +1,4 @@
+using System.Buffers;
 using TopoTiles.Engine.Building.Topology;
 using TopoTiles.Engine.Chunks;
 using TopoTiles.Engine.Maps;
@@ -6,74 +7,127 @@ using TopoTiles.Engine.Plane.Graphs;
 
 namespace TopoTiles.Engine.Building.Packing;
 
-/// <summary>Packs a cell's content at one threshold, in the format of docs/chunk-format.md. <see cref="Chunk"/> reads it.</summary>
-internal sealed class ChunkWriter
+/// <summary>Packs a chunk's content at one threshold, in the format of docs/chunk-format.md. <see cref="ChunkReader"/> reads it.</summary>
+internal sealed class ChunkWriter : IDisposable
 {
     private readonly RankedMap map;
-    private readonly CellContent content;
+    private readonly ChunkContent content;
     private readonly byte finest;
+    private readonly byte coarsestOfCell;
     private readonly Position anchor;
 
     // Like values stand together, where they compress best.
-    private readonly ByteWriter runs = new(),
-        labels = new(),
-        tags = new(),
-        coordinates = new(),
-        points = new();
-    private readonly Numbering faces = new(),
-        features = new();
+    private readonly ByteWriter runs = ByteWriter.Rent();
+    private readonly ByteWriter labels = ByteWriter.Rent();
+    private readonly ByteWriter tags = ByteWriter.Rent();
+    private readonly ByteWriter coordinates = ByteWriter.Rent();
+    private readonly ByteWriter points = ByteWriter.Rent();
+    private readonly ByteWriter faceTable = ByteWriter.Rent();
+    private readonly ByteWriter featureTable = ByteWriter.Rent();
+    private readonly ByteWriter attributes = ByteWriter.Rent();
+    private readonly Numbering faces;
+    private readonly Numbering features;
     private readonly List<(int Edges, HalfArc Half)> sections = [];
 
     // The anchor's face is the one with a count of 1, once it has been moved from the source's borders to the chunk's.
     private readonly Dictionary<int, int> anchorFaces = [];
     private Position pen;
-    private int runCount,
-        previousChain;
+    private int runCount;
+    private int pointCount;
+    private int previousChain;
 
-    private ChunkWriter(RankedMap map, CellContent content, byte finest)
+    private ChunkWriter(RankedMap map, ChunkContent content, byte finest, byte coarsestOfCell)
     {
-        (this.map, this.content, this.finest, anchor) = (map, content, finest, content.Key.Box.Min);
+        this.map = map;
+        this.content = content;
+        this.finest = finest;
+        this.coarsestOfCell = coarsestOfCell;
+        faces = new Numbering(map.Topology.Faces.Count);
+        features = new Numbering(map.Features.Count);
+        anchor = content.Key.Box.Min;
         anchorFaces[map.Resolve(map.Topology.Faces.Around(anchor), finest)] = 1;
     }
 
-    public static byte[] Write(RankedMap map, CellContent content, byte finest)
+    private ByteWriter[] Columns => [runs, labels, tags, coordinates, points, faceTable, featureTable, attributes];
+
+    /// <param name="map">The cell.</param>
+    /// <param name="content">What to take of it.</param>
+    /// <param name="finest">What does not show at this threshold is left out.</param>
+    /// <param name="coarsestOfCell">The last threshold that any of the cell's chunks serves.</param>
+    /// <param name="take">Is given the chunk's body, which lasts only until it returns.</param>
+    public static void Write(
+        RankedMap map,
+        ChunkContent content,
+        byte finest,
+        byte coarsestOfCell,
+        Action<ReadOnlySpan<byte>> take
+    )
     {
-        var writer = new ChunkWriter(map, content, finest);
+        using var writer = new ChunkWriter(map, content, finest, coarsestOfCell);
         foreach (Stretch stretch in content.Stretches)
+        {
             if (map.VertexTags[stretch.First] > finest)
                 writer.AddRun(stretch);
-        List<int> points = content.Points.FindAll(point => map.PointTag(point) > finest);
-        foreach (int point in points)
-        {
-            writer.features.WriteTo(writer.points, map.Points.Tree.Ids![point]);
-            writer.AddPosition(map.Points.Tree.Positions[point], map.PointTag(point));
         }
 
-        return Wrapping.Seal(writer.Assemble(points.Count).Written);
+        foreach (int point in content.Points)
+        {
+            if (map.PointTags[point] > finest)
+                writer.AddPoint(point);
+        }
+
+        writer.AddFaces();
+        writer.AddFeatures();
+        writer.Assemble(take);
+    }
+
+    public void Dispose()
+    {
+        foreach (ByteWriter column in Columns)
+            column.Return();
+        faces.Dispose();
+        features.Dispose();
     }
 
     private void AddRun(Stretch stretch)
+    {
+        FindSections(stretch);
+        bool startsChain = stretch.First == map.Chains.Starts[stretch.Chain];
+        runs.Signed(stretch.Chain - previousChain);
+        runs.Count((2 * sections.Count) + (startsChain ? 1 : 0));
+        foreach ((int edges, HalfArc half) in sections)
+            AddSection(edges, half);
+        previousChain = stretch.Chain;
+        runCount++;
+    }
+
+    /// <summary>
+    /// Writes a stretch's vertices, and counts its edges arc by arc. An edge that runs on through a freed node has the
+    /// same faces and lines on both arcs, so it takes those of the last.
+    /// </summary>
+    private void FindSections(Stretch stretch)
     {
         Position[] at = map.Chains.Positions;
         sections.Clear();
         AddPosition(at[stretch.First], map.VertexTags[stretch.First]);
 
-        // An edge that runs on through a freed node has the same faces and lines on both arcs, so it takes those of the last.
-        int vertex = stretch.First,
-            arcEnd = map.Chains.Starts[stretch.Chain],
-            kept = vertex;
+        int vertex = stretch.First;
+        int kept = vertex;
+        int arcEnd = map.Chains.Starts[stretch.Chain];
         foreach (HalfArc half in map.ChainArcs[stretch.Chain])
         {
             arcEnd += map.Topology.Graph.Arcs.Length(half.Arc) - 1;
-            int edges = 0,
-                crossings = 0;
-            for (int end = Math.Min(arcEnd, stretch.Last); vertex < end; vertex++)
+            int edges = 0;
+            int crossings = 0;
+            while (vertex < Math.Min(arcEnd, stretch.Last))
             {
                 crossings -= Ray.Crossing(at[vertex], at[vertex + 1], anchor);
-                if (map.VertexTags[vertex + 1] <= finest)
+                vertex++;
+                if (map.VertexTags[vertex] <= finest)
                     continue;
-                crossings += Ray.Crossing(at[kept], at[vertex + 1], anchor);
-                AddPosition(at[kept = vertex + 1], map.VertexTags[kept]);
+                crossings += Ray.Crossing(at[kept], at[vertex], anchor);
+                AddPosition(at[vertex], map.VertexTags[vertex]);
+                kept = vertex;
                 edges++;
             }
 
@@ -81,22 +135,16 @@ internal sealed class ChunkWriter
             if (edges > 0)
                 sections.Add((edges, half));
             if (vertex == stretch.Last)
-                break;
+                return;
         }
-
-        runs.Signed(stretch.Chain - previousChain);
-        runs.Count((2 * sections.Count) + (stretch.First == map.Chains.Starts[stretch.Chain] ? 1 : 0));
-        foreach ((int edges, HalfArc half) in sections)
-            AddSection(edges, half);
-        (previousChain, runCount) = (stretch.Chain, runCount + 1);
     }
 
     private void MoveAnchor(HalfArc half, int crossings)
     {
         if (crossings == 0 || map.Topology.Faces.Left(half) == Faces.None)
             return;
-        int left = map.Resolve(map.Topology.Faces.Left(half), finest),
-            right = map.Resolve(map.Topology.Faces.Right(half), finest);
+        int left = map.Resolve(map.Topology.Faces.Left(half), finest);
+        int right = map.Resolve(map.Topology.Faces.Right(half), finest);
         anchorFaces[left] = anchorFaces.GetValueOrDefault(left) + crossings;
         anchorFaces[right] = anchorFaces.GetValueOrDefault(right) - crossings;
     }
@@ -107,7 +155,7 @@ internal sealed class ChunkWriter
         Span<LineUse> lines = map.Topology.Lines[half.Arc];
         int lineCount = 0;
         foreach (LineUse line in lines)
-            lineCount += map.LineTag(line.Feature) > finest ? 1 : 0;
+            lineCount += map.LineTags[line.Feature] > finest ? 1 : 0;
 
         runs.Count(edges);
         runs.Count((2 * lineCount) + (isBorder ? 1 : 0));
@@ -119,78 +167,119 @@ internal sealed class ChunkWriter
 
         foreach (LineUse line in lines)
         {
-            if (map.LineTag(line.Feature) <= finest)
+            if (map.LineTags[line.Feature] <= finest)
                 continue;
+            bool isBackward = line.IsBackward != half.IsBackward;
             features.WriteTo(labels, line.Feature);
-            runs.Unsigned((2 * (ulong)line.Step) + (line.Reversed(half.IsBackward).IsBackward ? 1UL : 0));
+            runs.Unsigned((2 * (ulong)line.Step) + (isBackward ? 1UL : 0));
         }
+    }
+
+    private void AddPoint(int point)
+    {
+        features.WriteTo(points, map.Points.Tree.Ids![point]);
+        AddPosition(map.Points.Tree.Positions[point], map.PointTags[point]);
+        pointCount++;
     }
 
     private void AddPosition(Position position, byte tag)
     {
-        // Tags above the chunk's thresholds all mean the same here, and one value for them compresses better.
-        tags.Byte(tag > content.Coarsest ? TagCode.Never : tag);
-        coordinates.Signed((long)(position.X - pen.X));
-        coordinates.Signed((long)(position.Y - pen.Y));
+        tags.Byte(Flattened(tag));
+        coordinates.Signed(double.ConvertToIntegerNative<long>(position.X - pen.X));
+        coordinates.Signed(double.ConvertToIntegerNative<long>(position.Y - pen.Y));
         pen = position;
     }
 
-    private ByteWriter Assemble(int pointCount)
+    /// <summary>
+    /// Tags above the chunk's thresholds mean the same here, and one value for them compresses better. Those above the
+    /// cell's stay, as they tell the stream which vertices went on to the parent.
+    /// </summary>
+    private byte Flattened(byte tag)
     {
-        ByteWriter faceTable = new(),
-            featureTable = new(),
-            attributes = new();
+        if (tag <= content.Coarsest || tag > coarsestOfCell)
+            return tag;
+        return coarsestOfCell == TagCode.Coarsest ? TagCode.Never : coarsestOfCell;
+    }
+
+    /// <summary>A face that merges names another, so the list grows while it is written.</summary>
+    private void AddFaces()
+    {
         faces.WriteTo(faceTable, anchorFaces.Single(face => face.Value == 1).Key);
         for (int local = 0; local < faces.Ids.Count; local++)
         {
             int face = faces.Ids[local];
-            bool merges = map.FaceTag(face) <= content.Coarsest;
-            faceTable.Byte(merges ? map.FaceTag(face) : TagCode.Never);
+            bool merges = map.FaceTags[face] <= content.Coarsest;
+            faceTable.Byte(merges ? map.FaceTags[face] : TagCode.Never);
             if (merges)
-                faces.WriteTo(faceTable, map.Merges.Into[face]);
+                faces.WriteTo(faceTable, map.MergesInto[face]);
             faceTable.Count(map.Topology.Cover(face).Length);
             foreach (int feature in map.Topology.Cover(face))
                 features.WriteTo(faceTable, feature);
         }
+    }
 
-        (int Index, ulong IdLessIndex) previous = default;
-        foreach (int index in features.Ids)
+    private void AddFeatures()
+    {
+        int previousIndex = 0;
+        ulong previousIdLessIndex = 0;
+        foreach (int local in features.Ids)
         {
-            MapFeature feature = map.Features.All[index];
-            featureTable.Signed(index - previous.Index);
+            MapFeature feature = map.Features.All[local];
+            int index = map.Features.Indices[local];
+            ulong idLessIndex = feature.Id - (ulong)index;
+            featureTable.Signed(index - previousIndex);
             featureTable.Count(feature.Layer);
-            featureTable.Signed((long)(feature.Id - (ulong)index - previous.IdLessIndex));
-            featureTable.Byte(map.LineTag(index));
+            featureTable.Signed((long)(idLessIndex - previousIdLessIndex));
+            featureTable.Byte(map.LineTags[local]);
             attributes.Block(feature.Attributes.Span);
-            previous = (index, feature.Id - (ulong)index);
+            previousIndex = index;
+            previousIdLessIndex = idLessIndex;
         }
+    }
 
-        ByteWriter[] columns = [runs, labels, tags, coordinates, points, faceTable, featureTable, attributes];
-        var body = new ByteWriter(256 + columns.Sum(column => column.Length));
-        TileId cell = content.Key.Cell;
-        foreach (
-            int count in (ReadOnlySpan<int>)
-                [cell.Z, cell.X, cell.Y, runCount, pointCount, faces.Ids.Count, features.Ids.Count]
-        )
+    private void Assemble(Action<ReadOnlySpan<byte>> take)
+    {
+        var body = ByteWriter.Rent();
+        (TileId square, int level) = content.Key;
+        ReadOnlySpan<int> counts =
+        [
+            square.Z,
+            square.X,
+            square.Y,
+            runCount,
+            pointCount,
+            faces.Ids.Count,
+            features.Ids.Count,
+            level,
+            content.Coarsest,
+        ];
+        foreach (int count in counts)
             body.Count(count);
-        foreach (ByteWriter column in columns)
+        foreach (ByteWriter column in Columns)
             body.Block(column.Written);
-        return body;
+
+        take(body.Written);
+        body.Return();
     }
 
     /// <summary>Numbers ids in order of first use, and writes a use as how far back that was. A first use is 0.</summary>
-    private sealed class Numbering
+    private sealed class Numbering(int count) : IDisposable
     {
-        private readonly Dictionary<int, int> numbers = [];
+        // It is never cleared: an entry counts only if Ids agrees with it.
+        private readonly int[] numbers = ArrayPool<int>.Shared.Rent(count);
 
         public List<int> Ids { get; } = [];
 
         public void WriteTo(ByteWriter bytes, int id)
         {
-            bool isNew = numbers.TryAdd(id, Ids.Count);
-            bytes.Count(Ids.Count - numbers[id]);
-            if (isNew)
-                Ids.Add(id);
+            bool isKnown = (uint)numbers[id] < (uint)Ids.Count && Ids[numbers[id]] == id;
+            bytes.Count(isKnown ? Ids.Count - numbers[id] : 0);
+            if (isKnown)
+                return;
+            numbers[id] = Ids.Count;
+            Ids.Add(id);
         }
+
+        public void Dispose() => ArrayPool<int>.Shared.Return(numbers);
     }
 }

@@ -8,49 +8,57 @@ using TopoTiles.Engine.Plane.Graphs;
 
 namespace TopoTiles.Engine.Building.Packing;
 
-/// <summary>A map with a tag on everything that can leave it, in the one global order. Tags are <see cref="TagCode"/>s.</summary>
-/// <param name="Features">The features.</param>
-/// <param name="Topology">The arcs and faces.</param>
-/// <param name="Merges">What the faces merge into.</param>
-/// <param name="Chains">The chains' positions.</param>
-/// <param name="ChainArcs">The half-arcs that each chain is made of.</param>
-/// <param name="VertexTags">By vertex of <paramref name="Chains"/>.</param>
-/// <param name="Points">The points that are drawn.</param>
-/// <param name="LineTags">By feature.</param>
-internal sealed record RankedMap(
-    MapFeatures Features,
-    MapTopology Topology,
-    Merges Merges,
-    Paths Chains,
-    Lists<HalfArc> ChainArcs,
-    byte[] VertexTags,
-    PointSet Points,
-    double[] LineTags
-)
+/// <summary>A cell with a tag on everything that can leave it, in one order. Tags are <see cref="TagCode"/>s.</summary>
+internal sealed record RankedMap
 {
-    public static byte[] Encode(Ranks ranks, Workers workers)
-    {
-        byte[] codes = new byte[ranks.Tags.Length];
-        workers.ForBlocks(codes.Length, 1 << 16, (start, end) =>
-        {
-            for (int vertex = start; vertex < end; vertex++)
-                codes[vertex] = TagCode.OfTag(ranks.Tags[vertex]);
-        });
+    public required MapFeatures Features { get; init; }
 
-        return codes;
-    }
+    /// <summary>The arcs and faces.</summary>
+    public required MapTopology Topology { get; init; }
 
-    public byte PointTag(int point) => TagCode.OfTag(Points.TagOf(point));
+    /// <summary>The chains' positions.</summary>
+    public required Paths Chains { get; init; }
 
-    public byte LineTag(int feature) => TagCode.OfTag(LineTags[feature]);
+    /// <summary>The half-arcs that each chain is made of.</summary>
+    public required Lists<HalfArc> ChainArcs { get; init; }
 
-    public byte FaceTag(int face) => TagCode.OfTag(Merges.Tags[face]);
+    /// <summary>The points that are drawn.</summary>
+    public required PointSet Points { get; init; }
+
+    /// <summary>By vertex of <see cref="Chains"/>.</summary>
+    public required byte[] VertexTags { get; init; }
+
+    public required byte[] PointTags { get; init; }
+
+    /// <summary>By feature.</summary>
+    public required byte[] LineTags { get; init; }
+
+    public required byte[] FaceTags { get; init; }
+
+    /// <inheritdoc cref="Merges.Into"/>
+    public required int[] MergesInto { get; init; }
 
     /// <summary>The face that <paramref name="face"/> is part of at a threshold.</summary>
     public int Resolve(int face, byte threshold)
     {
-        while (FaceTag(face) <= threshold)
-            face = Merges.Into[face];
+        while (FaceTags[face] <= threshold)
+            face = MergesInto[face];
         return face;
+    }
+
+    /// <summary>Whether a chain is a stretch of the cell's frame along which no threshold has anything to draw.</summary>
+    public bool IsBareFrame(int chain)
+    {
+        foreach (HalfArc half in ChainArcs[chain])
+        {
+            int left = Topology.Faces.Left(half);
+            int right = Topology.Faces.Right(half);
+            if (left != Faces.Outside && right != Faces.Outside)
+                return false;
+            if (Topology.CoverOf[left] != Topology.CoverOf[right] || !Topology.Lines[half.Arc].IsEmpty)
+                return false;
+        }
+
+        return true;
     }
 }

@@ -78,6 +78,13 @@ internal sealed class GlobeCutter(SourceLayer layer)
         return pieces;
     }
 
+    /// <summary>Takes in the counts of a cutter that had the features after this one's.</summary>
+    public void Add(GlobeCutter later)
+    {
+        crossing.Add(later.crossing.FirstFeature, later.crossing.Count);
+        asWritten.Add(later.asWritten.FirstFeature, later.asWritten.Count);
+    }
+
     private static bool IsPlain(Part part)
     {
         const double Rim = WebMercator.HighestLatitude;
@@ -116,11 +123,11 @@ internal sealed class GlobeCutter(SourceLayer layer)
 
         public ulong FirstFeature { get; private set; }
 
-        public void Add(ulong feature)
+        public void Add(ulong feature, int count = 1)
         {
             if (Count == 0)
                 FirstFeature = feature;
-            Count++;
+            Count += count;
         }
     }
 }

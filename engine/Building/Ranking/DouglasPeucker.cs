@@ -254,7 +254,12 @@ internal sealed class DouglasPeucker
             current[first] = opened;
             watchers.Set(first, opened.Cover.Box);
             bool isWanted = wanted is not null && wanted[opened.Farthest];
-            byOffset.Enqueue(opened, new Descending(isWanted ? double.PositiveInfinity : opened.Offset));
+            byOffset.Enqueue(
+                opened,
+                new Descending(
+                    isWanted ? double.PositiveInfinity : task.Crowding.OfVertex(opened.Offset, at[opened.Farthest])
+                )
+            );
         }
 
         // No ring may collapse, and no two chords may fall on each other.

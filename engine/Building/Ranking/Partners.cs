@@ -67,6 +67,8 @@ internal sealed class Partners
 
     private bool Continues(HalfArc arriving, HalfArc leaving, double freed)
     {
+        if (map.Frame?.IsCorner(map.Graph.At(leaving, 0)) == true)
+            return false;
         if ((map.Faces.Left(arriving) == Faces.None) != (map.Faces.Left(leaving) == Faces.None))
             return false;
 

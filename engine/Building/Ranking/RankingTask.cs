@@ -1,3 +1,4 @@
+using TopoTiles.Engine.Building.Merging;
 using TopoTiles.Engine.Building.Topology;
 using TopoTiles.Engine.Geodesy;
 using TopoTiles.Engine.Plane;
@@ -17,6 +18,9 @@ internal sealed record RankingTask(Chains Chains, IReadOnlyList<PointSet> Points
 
     /// <summary>Whether positions are degrees, so that tags are to be square metres on the ground.</summary>
     public bool IsGeographic { get; init; }
+
+    /// <summary>How areas are scaled, so that crowds give way first.</summary>
+    public Crowding Crowding { get; init; } = Crowding.None;
 
     /// <summary>For each chain, the number of vertices at which to stop simplifying it.</summary>
     public int[]? Quotas { get; init; }
@@ -71,6 +75,7 @@ internal sealed record RankingTask(Chains Chains, IReadOnlyList<PointSet> Points
                 - (
                     AngleWeight * ((ax * bx) + (ay * by)) / Math.Sqrt(((ax * ax) + (ay * ay)) * ((bx * bx) + (by * by)))
                 );
+        area = Crowding.OfVertex(area, v);
         return area is >= 0 and < double.MaxValue ? area : double.MaxValue;
     }
 

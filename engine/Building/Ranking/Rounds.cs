@@ -54,7 +54,7 @@ internal sealed class Rounds
         var rounds = new Rounds(task, workers);
         double from = 0;
         while (double.IsFinite(from) && rounds.HasMoreToRemove)
-            from = Garbage.After(() => rounds.Advance(from));
+            from = rounds.Advance(from);
 
         double[] tags = rounds.timetable.Finish(rounds.live, task.Chains);
         return new Ranks(tags, rounds.order.AsMemory(0, rounds.removed));

@@ -61,7 +61,7 @@ internal static class FaceDissolver
             topology.Faces.Areas[face] *= unit / (grid.Scale * grid.Scale);
         }
 
-        Merges merges = FaceMerger.Run(topology, flat.Features, [points], Reprieve.None, workers);
+        Merges merges = FaceMerger.Run(topology, flat.Features, [points], Reprieve.None, Crowding.None, workers);
         Lists<HalfArc> outlines = Outlines(topology, flat.Features.Count, merges, area);
         var tracer = new RingTracer(topology.Graph);
         OutlineHeights heights = HeightsOf(map, roles, flat, topology, grid);

@@ -47,8 +47,8 @@ internal static class MapSimplifier
         SourceMap merged = options.MergeBelow is { } area
             ? FaceDissolver.Dissolve(map, area, options, new Workers(options.Threads, cancel))
             : map;
-        ExactArcs arcs = Garbage.After(() => new ExactArcs(merged, options, cancel));
-        VertexSelection selection = Garbage.After(() => VertexSelection.For(arcs, options.Target));
+        ExactArcs arcs = new ExactArcs(merged, options, cancel);
+        VertexSelection selection = VertexSelection.For(arcs, options.Target);
 
         SourceMap result = merged with
         {

@@ -32,14 +32,14 @@ internal sealed class CoverFinder
     }
 
     /// <summary>
-    /// Returns each face's cover, as a number in <paramref name="covers"/>, and the count of features that were not
-    /// valid.
+    /// Returns each face's cover, as a number in <paramref name="covers"/>, and the features that were not valid.
     /// </summary>
-    public static (int[] CoverOf, int Repaired) Find(
+    public static (int[] CoverOf, IReadOnlySet<int> Repaired) Find(
         ArcSet graph,
         Faces faces,
         IReadOnlyList<PathSource> sources,
-        IdSets covers
+        IdSets covers,
+        Frame? frame
     )
     {
         var finder = new CoverFinder(sources, covers);
@@ -49,8 +49,9 @@ internal sealed class CoverFinder
         int[] coverOf = new int[faces.Count];
         bool[] reached = new bool[faces.Count];
         Queue<ReachedFace> frontier = new();
-        frontier.Enqueue(new ReachedFace(Faces.Outside, Windings: []));
+        frontier.Enqueue(frame is { } cell ? finder.AtProbe(cell, faces, changes) : new(Faces.Outside, Windings: []));
         reached[Faces.Outside] = true;
+        reached[frontier.Peek().Face] = true;
         while (frontier.TryDequeue(out ReachedFace at))
         {
             coverOf[at.Face] = finder.CoverOf(at.Windings);
@@ -66,7 +67,18 @@ internal sealed class CoverFinder
             }
         }
 
-        return (coverOf, finder.invalidFeatures.Count);
+        return (coverOf, finder.invalidFeatures);
+    }
+
+    /// <summary>A cell's rings go on beyond its frame, so it is entered at the one place where their windings are known.</summary>
+    private ReachedFace AtProbe(Frame frame, Faces faces, Lists<Winding> changes)
+    {
+        Winding[] beyond =
+        [
+            .. sources.Where(path => path.Turns != 0).Select(path => new Winding(path.Ring, path.Turns)),
+        ];
+        HalfArc top = faces.Locator.FirstBorderFrom(Frame.ProbeOf(frame.Square))!.Value;
+        return new ReachedFace(faces.Left(top), Sum(beyond, changes[top.Arc], top.IsBackward ? -1 : 1));
     }
 
     /// <summary>For each face, the half-arcs that have it on their left.</summary>

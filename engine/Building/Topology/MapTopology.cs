@@ -13,23 +13,34 @@ namespace TopoTiles.Engine.Building.Topology;
 /// <param name="CoverOf">Each face's features, as a number in <paramref name="Covers"/>.</param>
 /// <param name="Covers">The distinct sets of features.</param>
 /// <param name="Lines">Each arc's lines, in order of feature and then of step.</param>
-/// <param name="Repaired">The number of features whose polygons were not valid.</param>
+/// <param name="Repaired">The features whose polygons were not valid.</param>
 internal sealed record MapTopology(
     ArcSet Graph,
     Faces Faces,
     int[] CoverOf,
     IdSets Covers,
     Lists<LineUse> Lines,
-    int Repaired
+    IReadOnlySet<int> Repaired
 )
 {
-    /// <summary>The number of distinct vertices.</summary>
-    public int VertexCount => Graph.Arcs.VertexCount - (2 * Graph.Count) + Graph.NodeCount;
+    /// <summary>The border of the cell, if the map is one.</summary>
+    public Frame? Frame { get; private init; }
+
+    /// <summary>The half-arcs along the frame, which have the cell on their left.</summary>
+    public HalfArc[] FrameRoute { get; private init; } = [];
+
+    public bool IsOnFrame(Position p) => Frame is { } frame && frame.Touches(p);
 
     public int[] Cover(int face) => Covers[CoverOf[face]];
 
     /// <summary>For each node, the half-arcs that leave it with a line on them.</summary>
     public Lists<HalfArc> LinesLeaving() => Graph.Leaving(arc => !Lines[arc].IsEmpty);
+
+    public double LengthOfLines() =>
+        Enumerable
+            .Range(0, Graph.Count)
+            .Where(arc => !Lines[arc].IsEmpty)
+            .Sum(arc => Lines[arc].Length * Graph.Arcs.Distance(arc));
 
     public Box[] BoundsOfFaces()
     {
@@ -48,29 +59,37 @@ internal sealed record MapTopology(
         return bounds;
     }
 
-    /// <summary><paramref name="graph"/> is planar, and has a route for each of <paramref name="sources"/>.</summary>
-    public static MapTopology Of(ArcSet graph, PathSource[] sources, Workers workers)
+    /// <summary>
+    /// <paramref name="graph"/> is planar. It has a route for each of <paramref name="sources"/>, and then for each side
+    /// of the <paramref name="frame"/>.
+    /// </summary>
+    public static MapTopology Of(ArcSet graph, PathSource[] sources, Workers workers, Frame? frame = null)
     {
         bool[] isBorder = new bool[graph.Count];
         List<(int, LineUse)> lines = [];
-        int step = 0;
-        for (int path = 0; path < sources.Length; path++)
+        for (int path = 0; path < graph.Routes.Count; path++)
         {
-            PathSource source = sources[path];
-            if (path > 0 && sources[path - 1].Feature != source.Feature)
-                step = 0;
-            foreach (HalfArc half in graph.Routes[path])
+            ReadOnlySpan<HalfArc> route = graph.Routes[path];
+            bool isLine = path < sources.Length && !sources[path].IsRing;
+            for (int i = 0; i < route.Length; i++)
             {
-                if (source.IsRing)
-                    isBorder[half.Arc] = true;
+                if (isLine)
+                    lines.Add((route[i].Arc, UseOf(sources[path], route[i], (double)i / route.Length)));
                 else
-                    lines.Add((half.Arc, new LineUse(source.Feature, half.IsBackward, step++)));
+                    isBorder[route[i].Arc] = true;
             }
         }
 
         Faces faces = FaceTracer.Trace(graph, arc => isBorder[arc], workers);
         var covers = new IdSets();
-        (int[] coverOf, int repaired) = CoverFinder.Find(graph, faces, sources, covers);
-        return new MapTopology(graph, faces, coverOf, covers, Lists.Group(graph.Count, lines), repaired);
+        (int[] coverOf, IReadOnlySet<int> repaired) = CoverFinder.Find(graph, faces, sources, covers, frame);
+        return new MapTopology(graph, faces, coverOf, covers, Lists.Group(graph.Count, lines), repaired)
+        {
+            Frame = frame,
+            FrameRoute = graph.Routes.Items[graph.Routes.Starts[sources.Length]..],
+        };
     }
+
+    private static LineUse UseOf(in PathSource line, HalfArc half, double share) =>
+        new(line.Feature, half.IsBackward, line.FirstStep + (int)(share * (line.LastStep - line.FirstStep)));
 }

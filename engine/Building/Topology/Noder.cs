@@ -10,14 +10,20 @@ internal static class Noder
     /// Splits <paramref name="shared"/>'s arcs at every crossing, T-junction and partial overlap, and routes its paths
     /// over the pieces.
     /// </summary>
-    public static ArcSet Node(ArcSet shared, IEnumerable<PointTree> points, Workers workers)
+    public static ArcSet Node(
+        ArcSet shared,
+        IEnumerable<PointTree> points,
+        Workers workers,
+        int mostCrossings = SnapRounder.MostCrossings
+    )
     {
-        Paths rounded = SnapRounder.Round(shared.Arcs, points, workers);
+        Paths rounded = SnapRounder.Round(shared.Arcs, points, workers, mostCrossings);
         ArcSet planar = ArcBuilder.Build(rounded, isRing: _ => false, workers);
         return planar with { Routes = Reroute(shared.Routes, piecesOfArcs: planar.Routes) };
     }
 
-    private static Lists<HalfArc> Reroute(Lists<HalfArc> routes, Lists<HalfArc> piecesOfArcs)
+    /// <summary>Takes routes over arcs to routes over the pieces that those arcs were split into.</summary>
+    public static Lists<HalfArc> Reroute(Lists<HalfArc> routes, Lists<HalfArc> piecesOfArcs)
     {
         List<HalfArc> rerouted = new(routes.Items.Length);
         int[] starts = new int[routes.Count + 1];

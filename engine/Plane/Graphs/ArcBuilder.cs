@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 
 namespace TopoTiles.Engine.Plane.Graphs;
 
@@ -18,13 +17,11 @@ internal sealed class ArcBuilder
     // A position is known by its original: the first vertex that has it. Only originals are marked as nodes.
     private readonly int[] originalOf;
     private readonly bool[] isNode;
-    private readonly Dictionary<int, int> nodeIds = [];
 
-    private readonly Dictionary<(int From, int Next), HalfArc> byFirstEdge = [];
-    private readonly List<ArcSource> sources = [];
-    private readonly List<int> arcStarts = [0];
-    private readonly List<int> nodes = [];
-    private readonly List<HalfArc> routes = [];
+    private readonly NodeTable nodes;
+    private readonly List<ArcSource> sources;
+    private readonly List<int> arcStarts;
+    private readonly List<HalfArc> routes;
 
     private ArcBuilder(Paths paths, Func<int, bool> isRing, Workers workers)
     {
@@ -32,6 +29,13 @@ internal sealed class ArcBuilder
         this.isRing = isRing;
         originalOf = Duplicates.FirstOf(paths, workers);
         isNode = new bool[paths.VertexCount];
+        workers.ForBlocks(paths.Count, PathsPerBlock, MarkNodes);
+
+        int mostArcs = CountPassages();
+        nodes = new NodeTable(paths.VertexCount, mostArcs);
+        sources = new(mostArcs);
+        arcStarts = new(mostArcs + 1) { 0 };
+        routes = new(mostArcs);
     }
 
     /// <summary>
@@ -46,8 +50,6 @@ internal sealed class ArcBuilder
     public static ArcSet Build(Paths paths, Func<int, bool> isRing, Workers workers, out int[] routeOffsets)
     {
         var builder = new ArcBuilder(paths, isRing, workers);
-        workers.ForBlocks(paths.Count, PathsPerBlock, builder.MarkNodes);
-
         routeOffsets = new int[paths.Count];
         int[] routeStarts = new int[paths.Count + 1];
         for (int path = 0; path < paths.Count; path++)
@@ -58,7 +60,7 @@ internal sealed class ArcBuilder
         }
 
         var routes = new Lists<HalfArc>([.. builder.routes], routeStarts);
-        return new ArcSet(builder.CopyArcs(workers), [.. builder.nodes], builder.nodeIds.Count, routes);
+        return new ArcSet(builder.CopyArcs(workers), builder.nodes.Nodes(), builder.nodes.NodeCount, routes);
     }
 
     private void MarkNodes(int firstPath, int endPath)
@@ -105,6 +107,23 @@ internal sealed class ArcBuilder
         }
     }
 
+    /// <summary>How many times the paths leave a node, which is no less than the number of arcs.</summary>
+    private int CountPassages()
+    {
+        int passages = 0;
+        for (int path = 0; path < paths.Count; path++)
+        {
+            int left = 0;
+            for (int vertex = paths.Starts[path]; vertex < paths.Last(path); vertex++)
+                left += isNode[originalOf[vertex]] ? 1 : 0;
+
+            // A ring with no node will get one.
+            passages += Math.Max(left, 1);
+        }
+
+        return passages;
+    }
+
     private Extent ExtentOf(int path) => new(paths.Starts[path], paths.Last(path), isRing(path));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -125,9 +144,7 @@ internal sealed class ArcBuilder
         {
             // Arcs share no edge, so a first edge tells an arc, and a known one need not be walked again.
             int at = (offset + walked) % edges;
-            if (!byFirstEdge.TryGetValue((originals[at], originals[at + 1]), out HalfArc half))
-                half = AddArc(path, originals, at);
-
+            HalfArc half = nodes.Find(originals[at], originals[at + 1]) ?? AddArc(path, originals, at);
             routes.Add(half);
             walked += EdgesOf(half.Arc);
         }
@@ -164,19 +181,9 @@ internal sealed class ArcBuilder
         var half = HalfArc.Forward(sources.Count);
         sources.Add(new ArcSource(path, start));
         arcStarts.Add(arcStarts[^1] + length);
-        byFirstEdge[(originals[start], originals[start + 1])] = half;
-        byFirstEdge[(originals[end], originals[end - 1])] = half.Twin;
-        nodes.Add(NodeId(originals[start]));
-        nodes.Add(NodeId(originals[end]));
+        nodes.Add(originals[start], originals[start + 1]);
+        nodes.Add(originals[end], originals[end - 1]);
         return half;
-    }
-
-    private int NodeId(int original)
-    {
-        ref int id = ref CollectionsMarshal.GetValueRefOrAddDefault(nodeIds, original, out bool known);
-        if (!known)
-            id = nodeIds.Count - 1;
-        return id;
     }
 
     private Paths CopyArcs(Workers workers)

@@ -21,10 +21,16 @@ internal static class SnapRounder
     /// <summary>
     /// Returns a rounded path for each of <paramref name="paths"/>. The <paramref name="points"/> are whole already.
     /// </summary>
-    public static Paths Round(Paths paths, IEnumerable<PointTree> points, Workers workers)
+    /// <exception cref="TooManyCrossingsException">There are more than <paramref name="mostCrossings"/>.</exception>
+    public static Paths Round(
+        Paths paths,
+        IEnumerable<PointTree> points,
+        Workers workers,
+        int mostCrossings = MostCrossings
+    )
     {
         var index = new EdgeIndex(paths, workers);
-        Meetings[] meetings = FindMeetings(paths.Positions, index, workers);
+        Meetings[] meetings = FindMeetings(paths.Positions, index, mostCrossings, workers);
         List<Detour> detours = [.. meetings.SelectMany(found => found.Detours)];
         Position[] crossings = [.. meetings.SelectMany(found => found.Crossings).Distinct()];
         var crossingTree = new PointTree(crossings, crossings.Length, null, leafSize: 16, workers);
@@ -62,14 +68,14 @@ internal static class SnapRounder
         }
     }
 
-    private static Meetings[] FindMeetings(Position[] positions, EdgeIndex index, Workers workers)
+    private static Meetings[] FindMeetings(Position[] positions, EdgeIndex index, int mostCrossings, Workers workers)
     {
-        var crossingCount = new StrongBox<int>();
+        var crossingsLeft = new StrongBox<int>(mostCrossings);
         return workers.MapBlocks(index.RunCount, RunsPerBlock, FindInBlock);
 
         Meetings FindInBlock(int firstRun, int endRun)
         {
-            var found = new Meetings(positions, Detours: [], Crossings: [], crossingCount);
+            var found = new Meetings(positions, Detours: [], Crossings: [], crossingsLeft);
             for (int run = firstRun; run < endRun; run++)
                 index.VisitPairs(run, margin: 1, found);
             return found;
@@ -106,7 +112,7 @@ internal static class SnapRounder
         Position[] Positions,
         List<Detour> Detours,
         List<Position> Crossings,
-        StrongBox<int> CrossingCount
+        StrongBox<int> CrossingsLeft
     ) : IEdgePairVisitor
     {
         public void Visit(int edge, int other)
@@ -125,20 +131,12 @@ internal static class SnapRounder
             if (!Orientation.Cross(a, b, c, d))
                 return;
 
-            CountCrossing();
+            if (Interlocked.Decrement(ref CrossingsLeft.Value) < 0)
+                throw new TooManyCrossingsException();
             Crossings.AddRange(PixelsOfCrossing(a, b, c, d));
-        }
-
-        private void CountCrossing()
-        {
-            int count = Interlocked.Increment(ref CrossingCount.Value);
-            if (count > MostCrossings)
-            {
-                throw new MapException(
-                    $"The map's edges cross each other more than {MostCrossings:N0} times, which is the limit. "
-                        + "Split it into several maps."
-                );
-            }
         }
     }
 }
+
+/// <summary>Noding was given up, before it could take more memory than its caller allows.</summary>
+internal sealed class TooManyCrossingsException : Exception;

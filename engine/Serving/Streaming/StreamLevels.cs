@@ -5,7 +5,7 @@ namespace TopoTiles.Engine.Serving.Streaming;
 
 /// <summary>Loads the chunks that hold a whole map at a threshold, and tells about how many vertices that is.</summary>
 internal sealed class StreamLevels(
-    ChunkTree tree,
+    CellTree tree,
     Func<ChunkKey, CancellationToken, ValueTask<Chunk>> load,
     CancellationToken cancel
 )
@@ -18,7 +18,7 @@ internal sealed class StreamLevels(
 
     public async Task<IReadOnlyList<Chunk>> Chunks(byte threshold)
     {
-        List<ChunkKey> keys = tree.KeysFor(default, threshold);
+        List<ChunkKey> keys = tree.Chunks.KeysFor(default, default, threshold);
         Dictionary<ChunkKey, Chunk> found = keys.Where(held.ContainsKey).ToDictionary(key => key, key => held[key]);
         foreach (ChunkKey[] missing in keys.Where(key => !held.ContainsKey(key)).Chunk(LoadsAtOnce))
         foreach (Chunk chunk in await Task.WhenAll(missing.Select(key => load(key, cancel).AsTask())))
@@ -30,7 +30,7 @@ internal sealed class StreamLevels(
     /// <summary>A node counts once for each chain on it.</summary>
     public async Task<long> Count(byte threshold)
     {
-        List<ChunkKey> keys = tree.KeysFor(default, threshold);
+        List<ChunkKey> keys = tree.Chunks.KeysFor(default, default, threshold);
         if (!keys.TrueForAll(countsAbove.ContainsKey))
             foreach (Chunk chunk in await Chunks(threshold))
                 countsAbove[chunk.Key] = countsAbove.GetValueOrDefault(chunk.Key) ?? CountsAbove(chunk);
@@ -47,7 +47,9 @@ internal sealed class StreamLevels(
 
     /// <summary>Whether any finer threshold shows more.</summary>
     public async Task<bool> HasFiner(byte threshold) =>
-        !tree.KeysFor(default, threshold).SequenceEqual(tree.KeysFor(default, TagCode.Finest))
+        !tree
+            .Chunks.KeysFor(default, default, threshold)
+            .SequenceEqual(tree.Chunks.KeysFor(default, default, TagCode.Finest))
         || await Count(TagCode.Finest) > await Count(threshold)
         || (await Chunks(threshold)).Any(chunk =>
             Array.Exists(chunk.Features, feature => feature.LineTag <= threshold)
@@ -57,7 +59,7 @@ internal sealed class StreamLevels(
     private static int[] CountsAbove(Chunk chunk)
     {
         int[] above = new int[TagCode.Never + 1];
-        Box cell = chunk.Key.Cell.Square;
+        Box cell = chunk.Key.Tile.Square;
         for (int vertex = 0; vertex < chunk.Tags.Length; vertex++)
             above[chunk.Tags[vertex] - 1] += cell.Contains(chunk.Positions[vertex]) ? 1 : 0;
         for (int threshold = TagCode.Coarsest; threshold >= 0; threshold--)

@@ -1,23 +1,23 @@
+using TopoTiles.Engine.Chunks;
 using TopoTiles.Engine.Plane;
 
 namespace TopoTiles.Engine.Serving.Tiles;
 
 /// <summary>
-/// Chunks overlap, so several may hold one edge. An edge that starts inside the tile is drawn from the chunk whose
+/// The chunks of a cell overlap, so several may hold one edge. An edge that starts inside the tile is drawn from the chunk whose
 /// square it starts in. Any other is drawn from the first chunk that has it.
 /// </summary>
-internal sealed class EdgeOwners(TileId tile)
+internal sealed class EdgeOwners(Sheet sheet)
 {
-    private static readonly Box World = new(0, 0, TileGrid.Size, TileGrid.Size);
+    private readonly Box tileSquare = sheet.Tile.Square;
+    private readonly Box cellSquare = sheet.Cell.Square;
 
-    private readonly Box tileSquare = tile.Square;
-
-    // No two edges of a map are the same, so its ends tell an edge.
+    // No two edges of a cell are the same, so its ends tell an edge.
     private readonly HashSet<(Position, Position)> claimed = [];
 
     /// <summary>Whether the chunk of <paramref name="square"/> is the one to draw this edge.</summary>
     public bool Claim(in Box square, Position from, Position to) =>
-        Owns(tileSquare, from) && Owns(World, from) ? Owns(square, from) : claimed.Add((from, to));
+        Owns(tileSquare, from) && Owns(cellSquare, from) ? Owns(square, from) : claimed.Add((from, to));
 
     /// <summary>A square owns its lower sides, and not its upper ones.</summary>
     private static bool Owns(in Box square, Position p) =>

@@ -20,19 +20,20 @@ internal sealed class LineOrder(Paths exact)
             return;
 
         uses.Sort(static (a, b) => a.Step != b.Step ? a.Step.CompareTo(b.Step) : a.Path.CompareTo(b.Path));
-        while (!uses.IsEmpty)
+        int first = 0;
+        while (first < uses.Length)
         {
-            int tied = 1;
-            while (tied < uses.Length && uses[tied].Step == uses[0].Step)
-                tied++;
-            if (tied > 1)
-                LinkByEnds(uses[..tied]);
-            uses = uses[tied..];
+            int end = first + 1;
+            while (end < uses.Length && uses[end].Step == uses[first].Step)
+                end++;
+            if (end - first > 1)
+                LinkByEnds(uses[first..end], first == 0 ? null : EndOf(uses[first - 1]));
+            first = end;
         }
     }
 
     /// <summary>Uses have one step where chunks or the frame have cut an arc, and everywhere in chunks of format 1.</summary>
-    private void LinkByEnds(Span<PathUse> uses)
+    private void LinkByEnds(Span<PathUse> uses, Position? reached)
     {
         linked.Clear();
         nextStarting.Clear();
@@ -43,7 +44,9 @@ internal sealed class LineOrder(Paths exact)
             ends.Add(EndOf(uses[i]));
         }
 
-        // Stretches that have a start go first. What is left are loops.
+        // First goes what carries on from the last step, and then the stretches that have a start. What is left are loops.
+        if (reached is { } place)
+            Follow(place, uses);
         foreach (PathUse use in uses)
         {
             if (!ends.Contains(StartOf(use)))

@@ -28,6 +28,9 @@ internal sealed class TileContent
     private int openLabel = NoPath;
     private int openEnd;
 
+    // Whether any feature uses that path. If none does, it is left out.
+    private bool isDrawn;
+
     /// <summary><paramref name="chunks"/> are those of the plan's keys, in any order.</summary>
     public TileContent(TilePlan plan, IReadOnlyList<Chunk> chunks)
     {
@@ -35,7 +38,7 @@ internal sealed class TileContent
         scale = 1 / TileId.UnitAt(plan.Tile.Z);
         Dictionary<ChunkKey, Chunk> byKey = chunks.ToDictionary(chunk => chunk.Key);
         foreach (Sheet sheet in plan.Sheets)
-            AddSheet(sheet.Tile, [.. sheet.Keys.Select(key => byKey[key])]);
+            AddSheet(sheet, [.. sheet.Keys.Select(key => byKey[key])]);
     }
 
     /// <summary>Each feature, with its place in the whole map.</summary>
@@ -57,14 +60,14 @@ internal sealed class TileContent
     public void Wind(int feature, int turns) =>
         CollectionsMarshal.GetValueRefOrAddDefault(Windings, feature, out _) += turns;
 
-    private void AddSheet(TileId tile, Chunk[] chunks)
+    private void AddSheet(Sheet sheet, Chunk[] chunks)
     {
-        Box reach = tile.Reach;
-        Position origin = tile.Square.Min;
-        EdgeOwners? owners = chunks.Length > 1 ? new EdgeOwners(tile) : null;
+        Box reach = sheet.Tile.Reach;
+        Position origin = sheet.Tile.Square.Min;
+        EdgeOwners? owners = chunks.Length > 1 ? new EdgeOwners(sheet) : null;
         foreach (Chunk chunk in chunks)
         {
-            var view = new View(chunk, reach, origin, chunk.Key.Cell.Square, owners);
+            var view = new View(chunk, reach, origin, chunk.Key.Tile.Square, owners);
             foreach (ref readonly Chunk.Piece piece in chunk.Pieces.AsSpan())
             {
                 if (reach.Meets(piece.Bounds) && chunk.Tags[piece.First] > threshold)
@@ -80,6 +83,8 @@ internal sealed class TileContent
         }
 
         var probe = new Position(origin.X + (TileFrame.Probe.X / scale), origin.Y + (TileFrame.Probe.Y / scale));
+        if (!sheet.Cell.Square.Contains(probe))
+            return;
         if (Array.Find(chunks, chunk => chunk.Key.Box.Contains(probe)) is not { } around)
             return;
         foreach ((int feature, int turns) in ChunkCover.WindingsAt(around, probe, threshold))
@@ -120,7 +125,8 @@ internal sealed class TileContent
             {
                 if (openLabel != chunk.Owners[from] || openEnd != from)
                     StartPath(view, from);
-                Paths.Add(InTile(view, to));
+                if (isDrawn)
+                    Paths.Add(InTile(view, to));
                 openEnd = to;
             }
 
@@ -133,7 +139,7 @@ internal sealed class TileContent
         EndPath();
         Chunk chunk = view.Chunk;
         openLabel = chunk.Owners[vertex];
-        Paths.Add(InTile(view, vertex));
+        int usesBefore = Outlines.Count + Lines.Count;
 
         chunk.FindOutlined(openLabel, threshold, outlined);
         foreach ((int feature, bool isBackward) in outlined)
@@ -143,12 +149,17 @@ internal sealed class TileContent
             if (chunk.Features[line.Feature].LineTag > threshold)
                 Lines.Add((Number(chunk, line.Feature), new PathUse(Paths.Count, line.IsBackward, line.Step)));
         }
+
+        isDrawn = Outlines.Count + Lines.Count > usesBefore;
+        if (isDrawn)
+            Paths.Add(InTile(view, vertex));
     }
 
     private void EndPath()
     {
-        if (openLabel != NoPath)
+        if (isDrawn)
             Paths.EndPath();
+        isDrawn = false;
         openLabel = NoPath;
     }
 

@@ -12,12 +12,12 @@ namespace TopoTiles.Engine.Serving.Tiles;
 internal static class TileCutter
 {
     /// <summary>Returns the tile as MVT, or no bytes if it is empty.</summary>
-    /// <param name="manifest">The map.</param>
+    /// <param name="layers">The map's layers.</param>
     /// <param name="plan">The tile.</param>
     /// <param name="chunks">Those that the plan names.</param>
     /// <param name="longestAttributes">Attributes of more bytes are left out, when the budget measures a tile.</param>
     public static byte[] Cut(
-        Manifest manifest,
+        IReadOnlyList<LayerInfo> layers,
         TilePlan plan,
         IReadOnlyList<Chunk> chunks,
         int longestAttributes = int.MaxValue
@@ -40,7 +40,7 @@ internal static class TileCutter
 
         int[] order = InMapOrder(content);
         bool[] hidden = plan.Threshold == TagCode.Finest ? new bool[count] : FindHidden(content, lines, order);
-        var encoder = new MvtEncoder(manifest.Layers, longestAttributes);
+        var encoder = new MvtEncoder(layers, longestAttributes);
         foreach (int number in order)
         {
             MapFeature feature = content.Features[number].Feature;

@@ -1,22 +1,16 @@
-using System.Collections.Concurrent;
 using TopoTiles.Engine.Chunks;
 using TopoTiles.Engine.Plane;
 
 namespace TopoTiles.Engine.Serving.Tiles;
 
-/// <summary>Cuts tiles from a tile set in memory, on any number of threads.</summary>
+/// <summary>Cuts tiles from a tile set that has just been built, on any number of threads.</summary>
 internal sealed class TileSource(TileSet set)
 {
-    private const long MostDecodedBytes = 96 << 20;
+    private readonly ChunkCache chunks = new(key => Chunk.Decode(set.Chunks[key]));
 
-    private readonly ConcurrentDictionary<ChunkKey, Lazy<Chunk>> decoded = [];
-    private long decodedBytes;
+    public byte[] Cut(TileId tile, double? tolerance = null) => CutAsPlanned(set.Manifest.Plan(tile, tolerance));
 
-    public byte[] Cut(TileId tile, double? tolerance = null)
-    {
-        TilePlan plan = set.Manifest.Plan(tile, tolerance);
-        return TileCutter.Cut(set.Manifest, plan, ChunksOf(plan));
-    }
+    public byte[] CutAsPlanned(TilePlan plan) => TileCutter.Cut(set.Manifest.Layers, plan, chunks.For(plan));
 
     /// <summary>False only if this tile and all those under it, down to the map's last zoom, are empty.</summary>
     public bool Reaches(TileId tile)
@@ -25,34 +19,15 @@ internal sealed class TileSource(TileSet set)
         foreach (byte threshold in set.Manifest.Thresholds.Skip(Math.Min(tile.Z, set.Manifest.MaxZoom)).Distinct())
         {
             TilePlan plan = set.Manifest.PlanAt(tile, threshold);
-            Chunk[] chunks = ChunksOf(plan);
-            if (chunks.Any(chunk => HasVertexIn(chunk, reach, threshold)))
+            Chunk[] needed = chunks.For(plan);
+            if (needed.Any(chunk => HasVertexIn(chunk, reach, threshold)))
                 return true;
-            var content = new TileContent(plan, chunks);
-            if (content.Features.Count > 0)
+            if (new TileContent(plan, needed).Features.Count > 0)
                 return true;
         }
 
         return false;
     }
-
-    public Chunk[] ChunksOf(TilePlan plan) => [.. plan.Keys.Select(Load)];
-
-    public Chunk Load(ChunkKey key) =>
-        decoded
-            .GetOrAdd(key, _ => new Lazy<Chunk>(() =>
-            {
-                // Callers work through the map by place, so forgetting everything now and then costs little.
-                var chunk = Chunk.Decode(set.Chunks[key]);
-                if (Interlocked.Add(ref decodedBytes, chunk.SizeInMemory) > MostDecodedBytes)
-                {
-                    Interlocked.Exchange(ref decodedBytes, 0);
-                    decoded.Clear();
-                }
-
-                return chunk;
-            }))
-            .Value;
 
     private static bool HasVertexIn(Chunk chunk, Box reach, byte threshold) =>
         Array.Exists(chunk.Pieces, piece =>

@@ -199,7 +199,16 @@ internal sealed class Ingestor(
     private TileSet Build(Upload upload, IngestionProgress progress, CancellationToken cancel)
     {
         MapOptions options = UploadOptions.Parse(upload.Options);
-        return Tiler.Build(Read, options.Tiling, progress.Building, cancel);
+        return Tiler.Build(
+            Read,
+            options.Tiling,
+            (stage, share) =>
+            {
+                if (share == 0)
+                    progress.Building(stage);
+            },
+            cancel
+        );
 
         SourceMap Read()
         {

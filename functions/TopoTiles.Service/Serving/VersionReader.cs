@@ -55,7 +55,7 @@ internal sealed class VersionReader(ChunkTable table, Settings settings, Meters 
         {
             Chunk[] needed = await Task.WhenAll(plan.Keys.Select(key => ChunkAsync(version, key)));
             long started = Stopwatch.GetTimestamp();
-            var cut = new Content(TileCutter.Cut(manifest, plan, needed));
+            var cut = new Content(TileCutter.Cut(manifest.Layers, plan, needed));
             meters.TileCut(Stopwatch.GetElapsedTime(started));
             return cut;
         });

@@ -37,7 +37,7 @@ internal sealed class ChunkTable(StorageAccount account)
     {
         List<(string Name, byte[] Bytes)> items =
         [
-            .. set.Chunks.Select(chunk => (chunk.Key.ToString(), chunk.Value)),
+            .. set.Chunks.Keys.Select(key => (key.ToString(), set.Chunks[key])),
             (ManifestName, set.Manifest.Encode()),
         ];
         long total = items.Sum(item => (long)item.Bytes.Length),

@@ -1,5 +1,4 @@
 using NetTopologySuite.Geometries;
-using TopoTiles.Engine.Building.Packing;
 using TopoTiles.Engine.Chunks;
 using TopoTiles.Engine.Geodesy;
 using TopoTiles.Engine.Maps;
@@ -82,15 +81,14 @@ public class TileBudgetTests
     [Fact]
     public void Dead_ends_go_before_the_through_route_they_hang_from()
     {
-        var tiler = new Tiler(new TilingOptions());
         SourceMap map = TestMaps.Of(
             "LINESTRING (0 0, 1 0)",
             "LINESTRING (1 0, 2 0)",
             "LINESTRING (2 0, 3 0)",
             "LINESTRING (1 0, 1 1)"
         );
-        RankedMap ranked = tiler.Rank(tiler.BuildTopology(() => map), crowdedZoom: 10);
-        Assert.True(ranked.LineTag(3) < Enumerable.Range(0, 3).Min(ranked.LineTag));
+        byte[] tags = new OneCell(map, thins: true).Ranked.LineTags;
+        Assert.True(tags[3] < tags[..3].Min());
     }
 
     [Fact]
@@ -109,7 +107,7 @@ public class TileBudgetTests
             Assert.Contains(
                 TilesOf(source, zoom.Zoom)
                     .Select(tile => set.Manifest.PlanAt(tile, (byte)(set.Manifest.Thresholds[zoom.Zoom] - 1))),
-                plan => Compression.Gzip(TileCutter.Cut(set.Manifest, plan, source.ChunksOf(plan))).Length > 10_000
+                plan => Compression.Gzip(source.CutAsPlanned(plan)).Length > 10_000
             )
         );
         EveryTile(set, 10_000, DecodedTile.Of, (_, decoded) => decoded.AssertSound());

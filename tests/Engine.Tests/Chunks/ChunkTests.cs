@@ -50,7 +50,7 @@ public class ChunkTests
     [Fact]
     public void Every_changed_byte_and_every_cut_is_noticed()
     {
-        byte[] chunk = TestMaps.Of("POLYGON ((0 0, 9 0, 9 9, 0 0))").Tiles().Chunks.Single().Value;
+        byte[] chunk = TestMaps.Of("POLYGON ((0 0, 9 0, 9 9, 0 0))").Tiles().Chunks[default];
         for (int at = 0; at < chunk.Length; at++)
         {
             byte[] changed = [.. chunk];

@@ -13,6 +13,8 @@ internal sealed record Snapshot(List<Snapshot.Edge> Edges)
         List<Edge> edges = [];
         for (int chain = 0; chain < map.Chains.Count; chain++)
         {
+            if (map.IsBareFrame(chain))
+                continue;
             int vertex = map.Chains.Starts[chain],
                 kept = vertex;
             foreach (HalfArc half in map.ChainArcs[chain].ToArray())

@@ -62,4 +62,13 @@ internal static class TestMaps
 
     public static TileSet Tiles(this SourceMap map, TilingOptions? options = null) =>
         Tiler.Build(() => map, options ?? new TilingOptions());
+
+    /// <summary>All that would be stored, as text that is easy to compare.</summary>
+    public static string Bytes(this TileSet set) =>
+        string.Concat(
+            set.Chunks.Keys.OrderBy(key => $"{key}")
+                .Select(key => set.Chunks[key])
+                .Prepend(set.Manifest.Encode())
+                .Select(Convert.ToBase64String)
+        );
 }

@@ -87,14 +87,7 @@ public class ReferenceTests
                         .Npm("world-atlas", "countries-50m.json", "countries")
                         .Tiles(new TilingOptions { Threads = threads })
                 )
-                .Select(set =>
-                    string.Concat(
-                        set.Chunks.OrderBy(chunk => $"{chunk.Key}")
-                            .Select(chunk => chunk.Value)
-                            .Prepend(set.Manifest.Encode())
-                            .Select(Convert.ToBase64String)
-                    )
-                ),
+                .Select(set => set.Bytes()),
         ];
         Assert.Single(stored.Distinct());
     }

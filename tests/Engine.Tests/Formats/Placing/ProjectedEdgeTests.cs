@@ -194,11 +194,20 @@ public sealed class ProjectedEdgeTests
     /// <summary>The edges that only one ring has, bit for bit.</summary>
     private static HashSet<(Position, Position)> Outline(SourceMap map)
     {
-        Paths paths = GridProjector.OnGrid(map, new LayerRole[1], Workers.One).Paths;
+        var cutter = new GlobeCutter(map.Layers[0]);
+        IEnumerable<Position[]> rings = map.Layers[0]
+            .Features.SelectMany(feature =>
+                cutter.Cut(feature)?.SelectMany(pieces => pieces)
+                ?? feature.Parts.Select(part => part.Positions.ToArray())
+            );
         HashSet<(Position, Position)> outline = [];
-        for (int path = 0; path < paths.Count; path++)
+        foreach (Position[] ring in rings)
         {
-            foreach ((Position from, Position to) in Oracles.Exact.Edges(paths[path].ToArray()))
+            foreach (
+                (Position from, Position to) in Oracles.Exact.Edges([
+                    .. ring.Append(ring[0]).Select(WebMercator.Project),
+                ])
+            )
             {
                 bool isAlongCut = from.X == to.X && from.X % WebMercator.WorldSize == 0;
                 var edge = (from.X, from.Y).CompareTo((to.X, to.Y)) < 0 ? (from, to) : (to, from);

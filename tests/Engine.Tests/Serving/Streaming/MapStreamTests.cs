@@ -1,4 +1,5 @@
 using NetTopologySuite.Geometries;
+using TopoTiles.Engine.Building.Cells;
 using TopoTiles.Engine.Building.Packing;
 using TopoTiles.Engine.Chunks;
 using TopoTiles.Engine.Maps;
@@ -17,14 +18,19 @@ public class MapStreamTests(Xunit.Abstractions.ITestOutputHelper output)
     {
         for (int seed = 0; seed < GuaranteeTests.Seeds; seed++)
         {
-            var tiler = new Tiler(new TilingOptions { ChunkCapacity = seed % 2 == 0 ? 60 : 10_000 });
-            PlanarMap map = tiler.BuildTopology(() =>
-                TestMaps.Of(
-                    TestMaps.Layer("map", new DegenerateMaps(seed).Next(), TestMaps.OnGrid(1 << 30, 1 << 30, 1 << 20))
-                )
+            SourceLayer layer = TestMaps.Layer(
+                "map",
+                new DegenerateMaps(seed).Next(),
+                TestMaps.OnGrid(1 << 30, 1 << 30, 1 << 20)
             );
-            RankedMap ranked = tiler.Rank(map, seed % 3 == 0 ? 22 : null);
-            TileSet set = tiler.Pack(map, ranked);
+            var cell = new OneCell(
+                TestMaps.Of(layer),
+                new TilingOptions { ChunkCapacity = seed % 2 == 0 ? 60 : 10_000 },
+                thins: seed % 3 == 0
+            );
+            PlanarCell map = cell.Cell;
+            RankedMap ranked = cell.Ranked;
+            TileSet set = cell.Pack();
 
             var replay = new StreamReplay();
             double? from = null;
@@ -37,14 +43,14 @@ public class MapStreamTests(Xunit.Abstractions.ITestOutputHelper output)
                 Assert.Equal(
                     Enumerable
                         .Range(0, map.Points.Count)
-                        .Where(point => ranked.PointTag(point) > threshold)
+                        .Where(point => ranked.PointTags[point] > threshold)
                         .Select(point => (map.Points.Tree.Ids![point], map.Points.Tree.Positions[point]))
                         .ToHashSet(),
                     replay.Points.ToHashSet()
                 );
                 Assert.Equal(
                     map.Topology.Lines.Items.Select(line => line.Feature)
-                        .Where(line => ranked.LineTag(line) > threshold)
+                        .Where(line => ranked.LineTags[line] > threshold)
                         .Distinct()
                         .Order(),
                     replay.Lines

@@ -53,12 +53,7 @@ public class TileCutterTests
         var source = new TileSource(set);
         TilePlan coarse = set.Manifest.PlanAt(DecodedTile.Locate(5, 1, 9).Tile, TagCode.OfTolerance(5, 0));
         Assert.Empty(source.Cut(coarse.Tile));
-        Assert.Equal(
-            4224,
-            Assert
-                .Single(DecodedTile.Of(TileCutter.Cut(set.Manifest, coarse, source.ChunksOf(coarse))).Features)
-                .Geometry.Length
-        );
+        Assert.Equal(4224, Assert.Single(DecodedTile.Of(source.CutAsPlanned(coarse)).Features).Geometry.Length);
     }
 
     [Theory]

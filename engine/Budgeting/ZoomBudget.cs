@@ -1,0 +1,77 @@
+using TopoTiles.Engine.Building.Cells;
+using TopoTiles.Engine.Chunks;
+using TopoTiles.Engine.Maps;
+using TopoTiles.Engine.Plane;
+using TopoTiles.Engine.Serving.Tiles;
+
+namespace TopoTiles.Engine.Budgeting;
+
+/// <summary>The cells of one zoom, each with the ceiling at which its tile fits.</summary>
+/// <param name="Cells">The cells.</param>
+/// <param name="Bytes">No less than their tiles take together.</param>
+/// <param name="Tight">The tiles that fit with little to spare.</param>
+/// <param name="IsWithinBudget">False if some tile cannot be made to fit.</param>
+internal sealed record FittedZoom(Survivors[] Cells, long Bytes, TileId[] Tight, bool IsWithinBudget);
+
+/// <summary>
+/// Meets the budget at one zoom, where each cell is a tile. A crowd, and the cells around it, get the lowest ceiling at
+/// which all its tiles fit. Every other cell keeps the zoom's own threshold.
+/// </summary>
+internal sealed class ZoomBudget(IReadOnlyList<LayerInfo> layers, Weights weights, Workers workers)
+{
+    // A tile is served from its cell's parent, where it comes out a little different, and as a rule smaller.
+    private const double Aim = 0.995;
+    private const double Tight = 0.97;
+
+    public FittedZoom Fit(IReadOnlyList<Survivors> ranked, byte nominal)
+    {
+        Survivors[] cells = CutStrokes.Agree(ranked);
+        TileScale scale = ScaleOf(cells);
+        TileId[] tiles = [.. cells.Select(cell => cell.Id)];
+        Dictionary<TileId, byte> ceilings = tiles.ToDictionary(tile => tile, _ => nominal);
+        bool isWithinBudget = true;
+
+        TileId[] suspects = workers.Where(tiles, tile => scale.MayExceed(tile, nominal));
+        long bytes = tiles.Except(suspects).Sum(tile => scale.Estimate(tile, nominal));
+        List<TileId> tight = [];
+        foreach (TileId[] crowd in Crowds.Among(suspects))
+        {
+            Fit fit = new ThresholdSearch(scale, workers).Run(crowd, nominal, (int)(Aim * weights.Budget));
+            isWithinBudget &= fit.IsWithinBudget;
+            bytes += crowd.Sum(tile => scale.AtMost(tile, fit.Threshold));
+            tight.AddRange(crowd.Where(tile => scale.Exceeds(tile, fit.Threshold, (int)(Tight * weights.Budget))));
+            foreach (TileId tile in crowd.SelectMany(tile => tile.Neighbourhood()).Where(ceilings.ContainsKey))
+                ceilings[tile] = Math.Max(ceilings[tile], fit.Threshold);
+        }
+
+        return new FittedZoom([.. cells.Select(WithCeiling)], bytes, [.. tight], isWithinBudget);
+
+        Survivors WithCeiling(Survivors cell) =>
+            cell with
+            {
+                Cell = cell.Cell with { Ceiling = ceilings[cell.Id] },
+                IsThinned = cell.IsThinned || ceilings[cell.Id] > nominal,
+            };
+    }
+
+    /// <summary>Weighs tiles as they are cut from the survivors, whose one chunk stands for each cell.</summary>
+    private TileScale ScaleOf(Survivors[] cells)
+    {
+        Dictionary<TileId, Survivors> byId = cells.ToDictionary(cell => cell.Id);
+        var oneChunk = new ChunkTree(TagCode.Finest, []);
+        return new TileScale(layers, PlanAt, new ChunkCache(key => byId[key.Tile].Load(key)), weights);
+
+        TilePlan PlanAt(TileId tile, byte threshold)
+        {
+            IEnumerable<CellTree> around = tile.Neighbourhood()
+                .Where(byId.ContainsKey)
+                .Select(id => new CellTree(
+                    id == tile ? ChunkKey.RootOf(id) : Survivors.RimOf(id),
+                    TagCode.Finest,
+                    oneChunk,
+                    []
+                ));
+            return TilePlan.Of(around, tile, threshold);
+        }
+    }
+}

@@ -1,0 +1,122 @@
+using TopoTiles.Engine.Building.Merging;
+using TopoTiles.Engine.Building.Packing;
+using TopoTiles.Engine.Building.Topology;
+using TopoTiles.Engine.Chunks;
+using TopoTiles.Engine.Maps;
+using TopoTiles.Engine.Plane;
+
+namespace TopoTiles.Engine.Building.Cells;
+
+/// <summary>
+/// Ranks a planar cell, stores the chunks of the thresholds that it serves, and hands on the rest. What it gives depends
+/// on the cell alone, so cells can be built in any order, on any number of threads.
+/// </summary>
+internal sealed class CellBuilder(TilingOptions options, LayerRole[] roles, Spill spill, ChunkStore store)
+{
+    private readonly CellRanker ranker = new(options);
+    private readonly Ladder ladder = new(options.Tolerance);
+
+    public Survivors Leaf(PlanarCell cell, Workers workers) => Build(cell, [], workers);
+
+    /// <summary>The children are used up.</summary>
+    public Survivors Parent(Survivors[] children, Workers workers) =>
+        Build(Stitcher.Join(children[0].Id.Parent, children, roles, workers), children, workers);
+
+    /// <summary>The top cell of a map that is small enough to have no other.</summary>
+    public CellTree Top(PlanarCell world, Workers workers) => BuildTop(world, [], workers);
+
+    /// <summary>The top cell is the world. It serves the zoom of <paramref name="children"/>, and every coarser one.</summary>
+    public CellTree Top(Survivors[] children, Workers workers) =>
+        BuildTop(Stitcher.Join(default, children, roles, workers), children, workers);
+
+    private static Position[] PositionsOf(PointSet points) => points.Tree.Positions[..points.Count];
+
+    private static Position[] ControlThatMatters(PlanarCell cell, RankedMap map, byte threshold, Workers workers)
+    {
+        if (cell.Control.Count == 0)
+            return [];
+
+        var edges = new PathsBuilder();
+        for (int chain = 0; chain < map.Chains.Count; chain++)
+        {
+            for (int vertex = map.Chains.Starts[chain]; vertex <= map.Chains.Last(chain); vertex++)
+            {
+                if (map.VertexTags[vertex] > threshold && !map.IsBareFrame(chain))
+                    edges.Add(map.Chains.Positions[vertex]);
+            }
+
+            edges.EndPath();
+        }
+
+        return ControlHulls.Of(cell.Control.Tree, edges.Build(), workers);
+    }
+
+    /// <summary>Those of the features beside the frame. Merges may bring others to it, but those lie wholly in the cell.</summary>
+    private static Dictionary<int, float> AreasOfCutFeatures(PlanarCell cell)
+    {
+        Dictionary<int, float> areas = [];
+        foreach (int face in cell.Topology.FrameRoute.Select(cell.Topology.Faces.Left).Distinct())
+        {
+            foreach (int feature in cell.Topology.Cover(face))
+                areas[cell.Features.Indices[feature]] = cell.Features.WholeAreas[feature];
+        }
+
+        return areas;
+    }
+
+    private Survivors Build(PlanarCell cell, Survivors[] children, Workers workers)
+    {
+        bool isThinned = children.Any(child => child.IsThinned);
+        bool hasBudget = cell.Id.Z < (options.MaxZoom ?? Ladder.DeepestZoom);
+        (RankedMap map, CutStroke[] cut) = ranker.Rank(
+            cell,
+            hasBudget ? ranker.CrowdingOf(cell, isThinned) : Crowding.None,
+            workers
+        );
+
+        byte ceiling = ladder.At(cell.Id.Z);
+        var all = ChunkContent.Of(map, ChunkKey.RootOf(cell.Id), TagCode.Coarsest);
+        CellTree tree = Store(map, all with { Coarsest = (byte)(ceiling - 1) }, children, workers);
+        return new Survivors(
+            tree with
+            {
+                Ceiling = ceiling,
+            },
+            SpillChunk(map, all, ceiling),
+            SpillChunk(map, all.Around(cell.Id.BeyondNeighbours, map) with { Key = Survivors.RimOf(cell.Id) }, ceiling),
+            spill.Write<Position>(ControlThatMatters(cell, map, ceiling, workers)),
+            PositionsOf(cell.Ghosts),
+            AreasOfCutFeatures(cell),
+            cut
+        )
+        {
+            IsThinned = isThinned,
+            SourceLength = cell.SourceLength ?? cell.Topology.LengthOfLines(),
+        };
+    }
+
+    private Spill.Block SpillChunk(RankedMap map, ChunkContent content, byte finest)
+    {
+        Spill.Block? block = null;
+        ChunkWriter.Write(map, content, finest, TagCode.Coarsest, body => block = spill.Write(body));
+        return block!;
+    }
+
+    private CellTree BuildTop(PlanarCell world, Survivors[] children, Workers workers)
+    {
+        bool isThinned = children.Any(child => child.IsThinned);
+        Crowding crowding = isThinned ? Crowding.Even(ladder.AreaAbove(children[0].Id.Z)) : Crowding.None;
+        (RankedMap map, _) = ranker.Rank(world, crowding, workers);
+        return Store(map, ChunkContent.Of(map, key: default, TagCode.Coarsest), children, workers);
+    }
+
+    private CellTree Store(RankedMap map, ChunkContent served, Survivors[] children, Workers workers)
+    {
+        foreach (Survivors child in children)
+            child.Free();
+
+        byte floor = children.Length == 0 ? TagCode.Finest : ladder.At(children[0].Id.Z);
+        ChunkTree chunks = Chunker.Cut(map, served, options.ChunkCapacity, store, workers);
+        return new CellTree(served.Key, floor, chunks, [.. children.Select(child => child.Cell)]);
+    }
+}

@@ -1,0 +1,117 @@
+using TopoTiles.Engine.Building.Merging;
+using TopoTiles.Engine.Building.Packing;
+using TopoTiles.Engine.Building.Ranking;
+using TopoTiles.Engine.Building.Topology;
+using TopoTiles.Engine.Chunks;
+using TopoTiles.Engine.Maps;
+using TopoTiles.Engine.Plane;
+using TopoTiles.Engine.Plane.Graphs;
+
+namespace TopoTiles.Engine.Building.Cells;
+
+/// <summary>Tags all that can leave a cell: points, lines, faces and then vertices. Leaves and parents are ranked alike.</summary>
+internal sealed class CellRanker(TilingOptions options)
+{
+    // In pixels. Vertices that are closer together than this have no shelter in a crowd.
+    private const double TightestSpacing = 0.5;
+
+    private readonly Ladder ladder = new(options.Tolerance);
+
+    /// <summary>For a cell whose tile may be over the budget, or beside one that is.</summary>
+    /// <param name="cell">The cell.</param>
+    /// <param name="isThinned">Whether a deeper zoom was thinned here. Then crowds go on thinning, budget or not.</param>
+    public Crowding CrowdingOf(PlanarCell cell, bool isThinned)
+    {
+        int zoom = cell.Id.Z;
+        double tightest = TagCode.Area(TagCode.OfTolerance(Math.Max(options.Tolerance, TightestSpacing), zoom) + 1);
+        double floor = ladder.AreaAbove(isThinned ? zoom + 1 : zoom);
+        return CensusOf(cell).ToCrowding(TagCode.Area(ladder.At(zoom)), floor, tightest);
+    }
+
+    /// <summary>Also returns the lines that go on beyond the cell, and have yet to get their tags.</summary>
+    public (RankedMap Map, CutStroke[] CutStrokes) Rank(PlanarCell cell, Crowding crowding, Workers workers)
+    {
+        MapTopology topology = cell.Topology;
+        var reprieve = Reprieve.For(options.Tolerance * TileId.UnitsPerPixel, ladder.AreaAbove(0));
+        PointSet points = crowding.Thins
+            ? PointThinning.Tag(cell.Points, cell.Features, cell.Id.Square, crowding.Floor)
+            : cell.Points;
+        PointSet[] obstacles = [points, cell.Control, cell.Ghosts];
+
+        LineTags lines = LineTags.Of(topology, cell.Features, reprieve, crowding, cell.SourceLength);
+        Merges merges = FaceMerger.Run(topology, cell.Features, obstacles, reprieve, crowding, workers);
+        (Chains chains, Lists<HalfArc> arcs) = ChainJoiner.Join(
+            topology,
+            cell.Features,
+            merges,
+            lines.ByFeature,
+            workers
+        );
+        Ranks ranks = new RankingTask(chains, obstacles, options.Method) { Crowding = crowding }.Run(workers);
+        var map = new RankedMap
+        {
+            Features = cell.Features,
+            Topology = topology,
+            Chains = chains.Paths,
+            ChainArcs = arcs,
+            Points = points,
+            VertexTags = Encode(ranks.Tags),
+            PointTags = points.Tags is { } tags ? Encode(tags) : [.. Enumerable.Repeat(TagCode.Never, points.Count)],
+            LineTags = Encode(lines.ByFeature),
+            FaceTags = Encode(merges.Tags),
+            MergesInto = merges.Into,
+        };
+        return (map, [.. lines.Cut.Select(stroke => InMap(stroke.Features, stroke.Tag))]);
+
+        CutStroke InMap(List<int> features, double tag) =>
+            new([.. features.Select(feature => cell.Features.Indices[feature])], TagCode.OfTag(tag));
+    }
+
+    private static byte[] Encode(double[] tags)
+    {
+        byte[] codes = new byte[tags.Length];
+        for (int i = 0; i < codes.Length; i++)
+            codes[i] = TagCode.OfTag(tags[i]);
+        return codes;
+    }
+
+    /// <summary>A feature's attributes count as so many vertices, at one place of it.</summary>
+    private Crowding.Census CensusOf(PlanarCell cell)
+    {
+        var census = new Crowding.Census(cell.Id.Square);
+        MapTopology topology = cell.Topology;
+        bool[] isCounted = new bool[cell.Features.Count];
+        for (int point = 0; point < cell.Points.Count; point++)
+        {
+            census.Add(cell.Points.Tree.Positions[point], 1);
+            Count(cell.Points.Tree.Ids![point], cell.Points.Tree.Positions[point]);
+        }
+
+        for (int arc = 0; arc < topology.Graph.Count; arc++)
+        {
+            ReadOnlySpan<Position> path = topology.Graph.Arcs[arc];
+            foreach (Position vertex in path[1..])
+                census.Add(vertex, 1);
+            foreach (LineUse line in topology.Lines[arc])
+                Count(line.Feature, path[0]);
+        }
+
+        for (int half = 0; half < topology.Faces.LeftOf.Length; half++)
+        {
+            int face = topology.Faces.LeftOf[half];
+            if (face != Faces.None && topology.Cover(face) is [.., int feature])
+                Count(feature, topology.Graph.At(new HalfArc(half), 0));
+        }
+
+        return census;
+
+        void Count(int feature, Position at)
+        {
+            if (isCounted[feature])
+                return;
+            isCounted[feature] = true;
+            int bytes = new Weights(options.MaxTileBytes).BytesOfFeature(cell.Features.All[feature].Attributes.Length);
+            census.Add(at, (float)bytes / (2 * Weights.BytesPerVertex));
+        }
+    }
+}

@@ -1,0 +1,88 @@
+using System.Runtime.InteropServices;
+using TopoTiles.Engine.Building.Projecting;
+using TopoTiles.Engine.Chunks;
+using TopoTiles.Engine.Maps;
+using TopoTiles.Engine.Plane;
+
+namespace TopoTiles.Engine.Building.Spilling;
+
+/// <summary>What is learnt of a layer while some of its features are spilled: its fields' types, and what to warn of.</summary>
+internal sealed class LayerNotes(SourceLayer layer, Weights weights)
+{
+    private readonly Dictionary<int, FieldTypes> types = [];
+    private int overlongCount;
+    private (ulong Feature, int Key, int Bytes) firstOverlong;
+
+    [Flags]
+    private enum FieldTypes
+    {
+        None = 0,
+        String = 1,
+        Number = 2,
+        Boolean = 4,
+    }
+
+    public GlobeCutter Cutter { get; } = new(layer);
+
+    public FieldInfo[] Fields =>
+        [.. layer.Keys.Select((name, key) => new FieldInfo(name, NameOf(types.GetValueOrDefault(key))))];
+
+    public IEnumerable<string> Warnings =>
+        overlongCount == 0 ? Cutter.Warnings : Cutter.Warnings.Append(OverlongWarning);
+
+    private string OverlongWarning =>
+        $"In the layer {Excerpt.Of(layer.Name)}, {overlongCount:N0} of the features' attributes are so large that their "
+        + $"tiles may be over the budget of {weights.Budget:N0} bytes (maxtilebytes). The first is "
+        + $"{Excerpt.Of(layer.Keys[firstOverlong.Key])} of feature {firstOverlong.Feature}, with {firstOverlong.Bytes:N0} bytes. "
+        + "The option 'exclude' drops an attribute.";
+
+    public void Add(in SourceFeature feature)
+    {
+        (int Key, int Bytes) longest = default;
+        var attribute = new AttributeReader(feature.Attributes.Span);
+        while (attribute.MoveNext())
+        {
+            Add(attribute.Key, TypeOf(attribute.Kind));
+            if (attribute.PackedValue.Length > longest.Bytes)
+                longest = (attribute.Key, attribute.PackedValue.Length);
+        }
+
+        if (feature.Attributes.Length <= weights.LongestAttributes)
+            return;
+        if (overlongCount == 0)
+            firstOverlong = (feature.Id, longest.Key, longest.Bytes);
+        overlongCount++;
+    }
+
+    /// <summary>Takes in the notes on the features that follow.</summary>
+    public LayerNotes With(LayerNotes later)
+    {
+        foreach ((int key, FieldTypes type) in later.types)
+            Add(key, type);
+        if (overlongCount == 0)
+            firstOverlong = later.firstOverlong;
+        overlongCount += later.overlongCount;
+        Cutter.Add(later.Cutter);
+        return this;
+    }
+
+    private static FieldTypes TypeOf(AttributeKind kind) =>
+        kind switch
+        {
+            AttributeKind.Null => FieldTypes.None,
+            AttributeKind.False or AttributeKind.True => FieldTypes.Boolean,
+            AttributeKind.Text or AttributeKind.Json => FieldTypes.String,
+            _ => FieldTypes.Number,
+        };
+
+    private static string NameOf(FieldTypes type) =>
+        type switch
+        {
+            FieldTypes.None or FieldTypes.String => "String",
+            FieldTypes.Number => "Number",
+            FieldTypes.Boolean => "Boolean",
+            _ => "Mixed",
+        };
+
+    private void Add(int key, FieldTypes type) => CollectionsMarshal.GetValueRefOrAddDefault(types, key, out _) |= type;
+}

@@ -1,0 +1,21 @@
+namespace TopoTiles.Engine.Maps;
+
+/// <summary>Some consecutive features of a layer, which one thread can read while others read theirs.</summary>
+/// <param name="First">The place of the first in the layer.</param>
+/// <param name="Read">Reads them.</param>
+internal sealed record FeatureRun(int First, Func<IEnumerable<SourceFeature>> Read)
+{
+    private const int FeaturesPerRun = 1 << 14;
+
+    public static IReadOnlyList<FeatureRun> AllOf(SourceLayer layer)
+    {
+        if (layer.Features is FeatureList list)
+            return list.Runs;
+        return
+        [
+            .. layer
+                .Features.Chunk(FeaturesPerRun)
+                .Select((run, index) => new FeatureRun(index * FeaturesPerRun, () => run)),
+        ];
+    }
+}

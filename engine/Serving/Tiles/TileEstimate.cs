@@ -1,0 +1,116 @@
+using TopoTiles.Engine.Chunks;
+using TopoTiles.Engine.Maps;
+using TopoTiles.Engine.Plane;
+
+namespace TopoTiles.Engine.Serving.Tiles;
+
+/// <summary>Adds up the <see cref="Weights"/> of what one chunk has of a tile, without cutting it.</summary>
+internal sealed class TileEstimate
+{
+    private const int NoLabel = -1;
+
+    private readonly Chunk chunk;
+    private readonly Box reach;
+    private readonly byte threshold;
+    private readonly Weights weights;
+    private readonly bool[] isCounted;
+    private readonly List<(int Feature, bool IsBackward)> outlined = [];
+    private bool hasFace;
+    private long bytes;
+
+    private TileEstimate(Chunk chunk, Box reach, byte threshold, Weights weights)
+    {
+        this.chunk = chunk;
+        this.reach = reach;
+        this.threshold = threshold;
+        this.weights = weights;
+        isCounted = new bool[chunk.Features.Length];
+    }
+
+    public static long Of(Chunk chunk, Box reach, byte threshold, Weights weights)
+    {
+        var estimate = new TileEstimate(chunk, reach, threshold, weights);
+        foreach (ref readonly Chunk.Piece piece in chunk.Pieces.AsSpan())
+        {
+            if (reach.Meets(piece.Bounds) && chunk.Tags[piece.First] > threshold)
+                estimate.AddEdges(piece);
+        }
+
+        foreach (ref readonly Chunk.Piece block in chunk.PointBlocks.AsSpan())
+        {
+            if (reach.Meets(block.Bounds))
+                estimate.AddPoints(block);
+        }
+
+        return estimate.bytes;
+    }
+
+    private void AddEdges(in Chunk.Piece piece)
+    {
+        bool isInside = reach.Contains(piece.Bounds);
+        int from = piece.First;
+        int label = NoLabel;
+        int uses = 0;
+        for (int to = from + 1; to <= piece.Last; to++)
+        {
+            if (chunk.Tags[to] <= threshold)
+                continue;
+            if (isInside || reach.Meets(Box.Of(chunk.Positions[from], chunk.Positions[to])))
+            {
+                if (chunk.Owners[from] != label)
+                {
+                    label = chunk.Owners[from];
+                    uses = AddUses(label);
+                }
+
+                bytes += Weights.BytesPerVertex * uses;
+            }
+
+            from = to;
+        }
+    }
+
+    /// <summary>Adds the features along a label's edges, and returns how many times those are drawn.</summary>
+    private int AddUses(int label)
+    {
+        // A feature that fills the tile has no edge in it, but covers any of its faces.
+        if (!hasFace && chunk.Labels[label].Left != Chunk.NoFace)
+        {
+            hasFace = true;
+            foreach (int feature in chunk.CoverAt(chunk.Labels[label].Left, threshold))
+                AddFeature(feature);
+        }
+
+        chunk.FindOutlined(label, threshold, outlined);
+        int uses = outlined.Count;
+        foreach ((int feature, _) in outlined)
+            AddFeature(feature);
+        foreach (LineUse line in chunk.Lines[label])
+        {
+            if (chunk.Features[line.Feature].LineTag <= threshold)
+                continue;
+            AddFeature(line.Feature);
+            uses++;
+        }
+
+        return uses;
+    }
+
+    private void AddPoints(in Chunk.Piece block)
+    {
+        for (int point = block.First; point <= block.Last; point++)
+        {
+            if (chunk.Tags[point] <= threshold || !reach.Contains(chunk.Positions[point]))
+                continue;
+            AddFeature(chunk.Owners[point]);
+            bytes += Weights.BytesPerVertex;
+        }
+    }
+
+    private void AddFeature(int feature)
+    {
+        if (!isCounted[feature])
+            bytes += weights.BytesOfFeature(chunk.Describe(feature).Attributes.Length);
+        isCounted[feature] = true;
+    }
+}
