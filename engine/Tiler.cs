@@ -30,9 +30,12 @@ internal delegate void BuildProgress(BuildStage stage, double share);
 /// <summary>The way from a map to its chunks, a call per stage.</summary>
 internal static class Tiler
 {
-    /// <summary>Takes a function that reads the map, so that the source is let go as soon as it has been projected.</summary>
+    /// <summary>
+    /// Takes a function that reads the map. What it reads into the spill that it is given, by way of
+    /// <see cref="ReadOptions.Spill"/>, is let go as soon as it has been projected.
+    /// </summary>
     public static TileSet Build(
-        Func<SourceMap> read,
+        Func<Spill, SourceMap> read,
         TilingOptions options,
         BuildProgress? progress = null,
         CancellationToken cancel = default
@@ -51,7 +54,7 @@ internal static class Tiler
     }
 
     private static TileSet Run(
-        Func<SourceMap> read,
+        Func<Spill, SourceMap> read,
         TilingOptions options,
         Spill spill,
         BuildProgress progress,
@@ -79,7 +82,7 @@ internal static class Tiler
     }
 
     private static SpilledMap Read(
-        Func<SourceMap> read,
+        Func<Spill, SourceMap> read,
         TilingOptions options,
         Spill spill,
         BuildProgress progress,
@@ -87,7 +90,7 @@ internal static class Tiler
     )
     {
         progress(BuildStage.Reading, 0);
-        SourceMap source = read();
+        SourceMap source = read(spill);
 
         progress(BuildStage.Noding, 0);
         return SpilledMap.Of(source, options, spill, workers);

@@ -47,7 +47,7 @@ internal static class ExportCommand
 
         int stages = Enum.GetValues<BuildStage>().Length;
         using TileSet map = Tiler.Build(
-            () => InputFiles.Read(files, options, cancel),
+            spill => InputFiles.Read(files, options with { Reading = options.Reading with { Spill = spill } }, cancel),
             options.Tiling,
             (stage, share) =>
                 bar.Report(stage.ToString().ToLowerInvariant(), BuildShare * ((int)stage + share) / stages),

@@ -1,3 +1,5 @@
+using TopoTiles.Engine.Plane;
+
 namespace TopoTiles.Engine.Maps;
 
 /// <summary>What a file may not say for itself, and what to keep of it.</summary>
@@ -26,6 +28,9 @@ internal sealed record ReadOptions
 
     /// <summary>How many threads may parse at once. The map is the same with any number.</summary>
     public int Threads { get; init; } = Environment.ProcessorCount;
+
+    /// <summary>Where the features wait to be tiled. With none, they stay in memory.</summary>
+    public Spill? Spill { get; init; }
 
     public ReadLimits Limits { get; init; } = new();
 }

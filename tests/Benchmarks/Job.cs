@@ -145,7 +145,7 @@ internal static class Job
     {
         long start = Stopwatch.GetTimestamp();
         TileSet set = Tiler.Build(
-            () => Coverage.WithControlPoints(read(), controlPoints),
+            _ => Coverage.WithControlPoints(read(), controlPoints),
             new TilingOptions { Control = [Coverage.ControlLayer] }
         );
         long stored = set.Manifest.Encode().Length + set.Chunks.Values.Sum(chunk => (long)chunk.Length);

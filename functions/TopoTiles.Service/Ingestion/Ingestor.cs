@@ -6,6 +6,7 @@ using TopoTiles.Engine;
 using TopoTiles.Engine.Chunks;
 using TopoTiles.Engine.Formats;
 using TopoTiles.Engine.Maps;
+using TopoTiles.Engine.Plane;
 using TopoTiles.Service.Storage;
 using TopoTiles.Service.Telemetry;
 
@@ -210,13 +211,13 @@ internal sealed class Ingestor(
             cancel
         );
 
-        SourceMap Read()
+        SourceMap Read(Spill spill)
         {
             using var content = new UploadStream(uploads, upload, cancel);
             progress.Reading(content);
             try
             {
-                return MapReader.Read(content, upload.Map, options.Reading, cancel);
+                return MapReader.Read(content, upload.Map, options.Reading with { Spill = spill }, cancel);
             }
             finally
             {

@@ -32,7 +32,7 @@ internal static class TileSuite
 
     private static void Measure(string name, Coverage map)
     {
-        TileSet set = Tiler.Build(map.ToMap, new TilingOptions());
+        TileSet set = Tiler.Build(_ => map.ToMap(), new TilingOptions());
         var source = new TileSource(set);
         var random = new Random(3);
         List<(TilePlan Plan, double Milliseconds, double ColdMilliseconds, int Bytes)> cuts = [];

@@ -81,5 +81,8 @@ public sealed class SampleMap
         sources.GetOrAdd(id, name => new TileSource(Build(name))).Cut(tile, tolerance);
 
     internal TileSet Build(string id) =>
-        Tiler.Build(() => MapReader.Read(new MemoryStream(Bytes), id, new ReadOptions()), new TilingOptions());
+        Tiler.Build(
+            spill => MapReader.Read(new MemoryStream(Bytes), id, new ReadOptions { Spill = spill }),
+            new TilingOptions()
+        );
 }

@@ -126,7 +126,7 @@ public sealed class Format1Tests(Emulator storage) : IClassFixture<Emulator>
         await host.Get<ChunkTable>()
             .WriteAsync(
                 version,
-                Tiler.Build(() => MapReader.ReadFile(source, Id, new ReadOptions()), options),
+                Tiler.Build(spill => MapReader.ReadFile(source, Id, new ReadOptions { Spill = spill }), options),
                 _ => { },
                 default
             );

@@ -64,7 +64,7 @@ public sealed class RealFileTests
         )
         {
             SourceMap map = Read(name);
-            var manifest = Tiler.Build(() => map, new()).Manifest;
+            var manifest = Tiler.Build(_ => map, new()).Manifest;
             Assert.Equal(
                 (name, map.Layers.Sum(layer => layer.Features.Count)),
                 (name, manifest.Counts.Features + manifest.Counts.Skipped)

@@ -61,7 +61,7 @@ internal static class TestMaps
     }
 
     public static TileSet Tiles(this SourceMap map, TilingOptions? options = null) =>
-        Tiler.Build(() => map, options ?? new TilingOptions());
+        Tiler.Build(_ => map, options ?? new TilingOptions());
 
     /// <summary>All that would be stored, as text that is easy to compare.</summary>
     public static string Bytes(this TileSet set) =>
