@@ -39,6 +39,7 @@ internal sealed class MapBuilder(ReadOptions options, CancellationToken cancel)
     {
         mostLayers = Math.Max(mostLayers, Layers.Count + 1);
         Limits.Layers.Check(mostLayers);
+        Layers.LastOrDefault()?.PutAside();
         Layers.Add(new(this, name));
         return Layers[^1];
     }
@@ -61,6 +62,8 @@ internal sealed class MapBuilder(ReadOptions options, CancellationToken cancel)
         CountUnpacked(0);
         Limits.Layers.Check(mostLayers);
 
+        foreach (StoredBatch batch in Layers.Skip(mark.Layers).SelectMany(layer => layer.Batches))
+            batch.Free();
         Layers.RemoveRange(mark.Layers, Layers.Count - mark.Layers);
         warned.ExceptWith(warnings.Skip(mark.Warnings));
         warnings.RemoveRange(mark.Warnings, warnings.Count - mark.Warnings);

@@ -20,6 +20,12 @@ internal readonly record struct PartEntry(PartKind Kind, int PositionsEnd);
 /// </summary>
 internal sealed record FeatureBatch(Position[] Positions, PartEntry[] Parts, FeatureEntry[] Entries, byte[] Attributes)
 {
+    /// <summary>A batch is ended once it has this many positions.</summary>
+    public const int FullPositions = 1 << 16;
+
+    /// <summary>Only a huge feature gives a batch more positions than this.</summary>
+    public const int HugePositions = 1 << 19;
+
     /// <inheritdoc cref="Part.Heights"/>
     public double[] Heights { get; init; } = [];
 
@@ -61,6 +67,35 @@ internal sealed record FeatureBatch(Position[] Positions, PartEntry[] Parts, Fea
         return this with
         {
             Attributes = writer.Finish(),
+        };
+    }
+
+    /// <summary>A batch of the features from <paramref name="first"/> up to <paramref name="end"/>.</summary>
+    public FeatureBatch Take(int first, int end)
+    {
+        if (end - first == Count)
+            return this;
+
+        FeatureEntry before = first == 0 ? default : Entries[first - 1];
+        FeatureEntry last = Entries[end - 1];
+        Range positions = StartOf(before.PartsEnd)..StartOf(last.PartsEnd);
+        PartEntry[] parts = Parts[before.PartsEnd..last.PartsEnd];
+        foreach (ref PartEntry part in parts.AsSpan())
+            part = part with { PositionsEnd = part.PositionsEnd - positions.Start.Value };
+
+        FeatureEntry[] entries = Entries[first..end];
+        foreach (ref FeatureEntry entry in entries.AsSpan())
+        {
+            entry = entry with
+            {
+                PartsEnd = entry.PartsEnd - before.PartsEnd,
+                AttributesEnd = entry.AttributesEnd - before.AttributesEnd,
+            };
+        }
+
+        return new(Positions[positions], parts, entries, Attributes[before.AttributesEnd..last.AttributesEnd])
+        {
+            Heights = Heights.Length == 0 ? [] : Heights[positions],
         };
     }
 

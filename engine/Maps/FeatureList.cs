@@ -8,8 +8,12 @@ internal sealed class FeatureList : IReadOnlyList<SourceFeature>
     private readonly int[] firsts;
     private readonly SpareIds spareIds;
 
+    /// <summary>Of batches that stay in memory.</summary>
+    public FeatureList(FeatureBatch[] batches)
+        : this(Array.ConvertAll(batches, batch => new StoredBatch(batch, spill: null))) { }
+
     /// <param name="batches">In file order. None is empty.</param>
-    public FeatureList(IReadOnlyList<FeatureBatch> batches)
+    public FeatureList(IReadOnlyList<StoredBatch> batches)
     {
         Batches = batches;
         spareIds = new(batches);
@@ -22,10 +26,11 @@ internal sealed class FeatureList : IReadOnlyList<SourceFeature>
     }
 
     /// <summary>The flat arrays behind the features, for a caller that wants only their positions.</summary>
-    public IReadOnlyList<FeatureBatch> Batches { get; }
+    public IReadOnlyList<StoredBatch> Batches { get; }
 
     public int Count { get; }
 
+    /// <summary>It loads a batch, which is slow if that is in a spill.</summary>
     public SourceFeature this[int index]
     {
         get
@@ -34,18 +39,19 @@ internal sealed class FeatureList : IReadOnlyList<SourceFeature>
             int batch = Array.BinarySearch(firsts, index);
             if (batch < 0)
                 batch = ~batch - 1;
-            return Batches[batch].Feature(index - firsts[batch], spareIds.For(index));
+            return Batches[batch].Load().Feature(index - firsts[batch], spareIds.For(index));
         }
     }
 
     /// <summary>One for each batch.</summary>
-    public FeatureRun[] Runs => [.. firsts.Select((first, batch) => new FeatureRun(first, () => FeaturesOf(batch)))];
+    public FeatureRun[] Runs =>
+        [.. firsts.Select((first, batch) => new FeatureRun(first, () => FeaturesOf(batch), Batches[batch]))];
 
     public IEnumerator<SourceFeature> GetEnumerator() => Runs.SelectMany(run => run.Read()).GetEnumerator();
 
     private IEnumerable<SourceFeature> FeaturesOf(int batch)
     {
-        FeatureBatch features = Batches[batch];
+        FeatureBatch features = Batches[batch].Load();
         for (int i = 0; i < features.Count; i++)
             yield return features.Feature(i, spareIds.For(firsts[batch] + i));
     }

@@ -3,9 +3,13 @@ namespace TopoTiles.Engine.Maps;
 /// <summary>Some consecutive features of a layer, which one thread can read while others read theirs.</summary>
 /// <param name="First">The place of the first in the layer.</param>
 /// <param name="Read">Reads them.</param>
-internal sealed record FeatureRun(int First, Func<IEnumerable<SourceFeature>> Read)
+/// <param name="Batch">Where they are stored, if they were read from a file.</param>
+internal sealed record FeatureRun(int First, Func<IEnumerable<SourceFeature>> Read, StoredBatch? Batch = null)
 {
     private const int FeaturesPerRun = 1 << 14;
+
+    /// <summary>Whether it holds a feature of so many positions that buffers which grow to fit it are a burden.</summary>
+    public bool IsHuge => Batch?.PositionCount > FeatureBatch.HugePositions;
 
     public static IReadOnlyList<FeatureRun> AllOf(SourceLayer layer)
     {

@@ -92,7 +92,7 @@ internal static class Flattener
     private static IEnumerable<ReadOnlyMemory<Position>> ControlPointsOf(SourceLayer layer)
     {
         if (layer.Features is FeatureList list && list.Batches.All(batch => batch.IsBarePoints))
-            return list.Batches.Select(batch => new ReadOnlyMemory<Position>(batch.Positions));
+            return list.Batches.Select(batch => new ReadOnlyMemory<Position>(batch.LoadPositions()));
         return layer
             .Features.SelectMany(feature => feature.Parts)
             .Select(part =>

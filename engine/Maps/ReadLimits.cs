@@ -9,6 +9,19 @@ internal sealed record ReadLimits
     /// <summary>Of zips and gzips inside one another.</summary>
     public const int ArchiveNesting = 4;
 
+    /// <summary>For a map that is held whole.</summary>
+    public static ReadLimits InMemory { get; } = new();
+
+    /// <summary>For a map that is read into a spill, where its size costs disk and time.</summary>
+    public static ReadLimits Spilled { get; } =
+        new()
+        {
+            Bytes = InMemory.Bytes with { Most = 20_000_000_000 },
+            UnpackedBytes = InMemory.UnpackedBytes with { Most = 20_000_000_000 },
+            AttributeBytes = InMemory.AttributeBytes with { Most = 5_000_000_000 },
+            Vertices = InMemory.Vertices with { Most = 500_000_000 },
+        };
+
     public Limit Bytes { get; init; } = new(4_000_000_000, "bytes in a file");
 
     public Limit UnpackedBytes { get; init; } = new(4_000_000_000, "unpacked bytes");
@@ -22,6 +35,9 @@ internal sealed record ReadLimits
 
     /// <summary>As the file has them: a border between two polygons counts twice.</summary>
     public Limit Vertices { get; init; } = new(100_000_000, "vertices");
+
+    /// <summary>Those that are in memory at one time even with a spill. Their bytes can be counted in an int.</summary>
+    public Limit HeldVertices { get; init; } = new(100_000_000, "vertices in one feature or in a topology's arcs");
 
     public Limit Features { get; init; } = new(50_000_000, "features");
 

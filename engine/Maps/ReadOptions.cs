@@ -5,6 +5,8 @@ namespace TopoTiles.Engine.Maps;
 /// <summary>What a file may not say for itself, and what to keep of it.</summary>
 internal sealed record ReadOptions
 {
+    private readonly ReadLimits? limits;
+
     /// <summary>The coordinate system, as an EPSG code or WKT. It overrides the file's own.</summary>
     public string? Crs { get; init; }
 
@@ -32,5 +34,10 @@ internal sealed record ReadOptions
     /// <summary>Where the features wait to be tiled. With none, they stay in memory.</summary>
     public Spill? Spill { get; init; }
 
-    public ReadLimits Limits { get; init; } = new();
+    /// <summary>By default they are higher with a spill than without.</summary>
+    public ReadLimits Limits
+    {
+        get => limits ?? (Spill is null ? ReadLimits.InMemory : ReadLimits.Spilled);
+        init => limits = value;
+    }
 }

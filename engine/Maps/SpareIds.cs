@@ -1,3 +1,5 @@
+using System.Collections;
+
 namespace TopoTiles.Engine.Maps;
 
 /// <summary>
@@ -6,32 +8,36 @@ namespace TopoTiles.Engine.Maps;
 /// </summary>
 internal sealed class SpareIds
 {
-    private readonly Dictionary<ulong, ulong> replacements = [];
+    /// <summary>The positions that are another feature's own id, in order.</summary>
+    private readonly List<int> displaced = [];
 
-    public SpareIds(IReadOnlyList<FeatureBatch> batches)
+    /// <summary>The id for each of those.</summary>
+    private readonly List<int> replacements = [];
+
+    public SpareIds(IReadOnlyList<StoredBatch> batches)
     {
         int count = batches.Sum(batch => batch.Count);
-        int owners = batches.Sum(batch => batch.Entries.Count(entry => entry.HasOwnId));
+        int owners = batches.Sum(batch => batch.OwnIds);
         if (owners == 0 || owners == count)
             return;
 
-        HashSet<ulong> taken =
-        [
-            .. batches.SelectMany(batch => batch.Entries).Where(entry => entry.HasOwnId).Select(entry => entry.Id),
-        ];
-        ulong position = 0;
-        ulong free = (ulong)count + 1;
-        foreach (FeatureBatch batch in batches)
+        // An own id either displaces one feature or is stepped over once, so no replacement is higher than this.
+        BitArray taken = OwnIds(batches, highest: count + owners);
+        int position = 0;
+        int free = count + 1;
+        foreach (StoredBatch batch in batches)
         {
+            FeatureEntry[] entries = batch.LoadEntries();
             for (int i = 0; i < batch.Count; i++)
             {
                 position++;
-                bool hasOwnId = !batch.IsBarePoints && batch.Entries[i].HasOwnId;
-                if (hasOwnId || !taken.Contains(position))
+                bool hasOwnId = !batch.IsBarePoints && entries[i].HasOwnId;
+                if (hasOwnId || !taken[position])
                     continue;
-                while (taken.Contains(free))
+                while (taken[free])
                     free++;
-                replacements[position] = free++;
+                displaced.Add(position);
+                replacements.Add(free++);
             }
         }
     }
@@ -39,7 +45,20 @@ internal sealed class SpareIds
     /// <summary>The id for the feature at an index in the layer.</summary>
     public ulong For(int index)
     {
-        ulong position = (ulong)index + 1;
-        return replacements.TryGetValue(position, out ulong replacement) ? replacement : position;
+        int position = index + 1;
+        int found = displaced.Count == 0 ? -1 : displaced.BinarySearch(position);
+        return (ulong)(found < 0 ? position : replacements[found]);
+    }
+
+    private static BitArray OwnIds(IReadOnlyList<StoredBatch> batches, int highest)
+    {
+        var taken = new BitArray(highest + 1);
+        foreach (FeatureEntry entry in batches.SelectMany(batch => batch.LoadEntries()))
+        {
+            if (entry.HasOwnId && entry.Id <= (ulong)highest)
+                taken[(int)entry.Id] = true;
+        }
+
+        return taken;
     }
 }

@@ -16,16 +16,23 @@ internal sealed class Spill(long memoryBytes = Spill.DefaultMemoryBytes, string?
 {
     public const long DefaultMemoryBytes = 32 << 20;
 
-    // A block's slot in the file is a power of two, so that a freed one fits a later block. Its unused end is a hole.
-    private const int SmallestSlotBits = 9;
+    // A small block takes one slot of the file, whose size is a power of two. A larger one takes as many of the largest
+    // slots as it needs, wherever they are, so the room of a freed block serves later ones of another size.
+    private const int SmallestSlot = 1 << 9;
+    private const int LargestSlot = 1 << 16;
+
+    // The shared pool would keep a buffer for good.
+    private const int LargestPooled = 8 << 20;
 
     private readonly Lock gate = new();
     private readonly Dictionary<int, Stack<long>> freeSlots = [];
     private SafeFileHandle? file;
-    private long fileLength;
     private long bytesInMemory;
 
-    private string Folder => folder ?? Path.GetTempPath();
+    public string Folder => folder ?? Path.GetTempPath();
+
+    /// <summary>The most that the file has had to hold, in bytes.</summary>
+    public long FileLength { get; private set; }
 
     /// <exception cref="SpillException">The disk is full, or the folder cannot be written to.</exception>
     public Block Write<T>(ReadOnlySpan<T> items)
@@ -37,12 +44,17 @@ internal sealed class Spill(long memoryBytes = Spill.DefaultMemoryBytes, string?
 
         try
         {
-            long offset = TakeSlot(bytes.Length);
-            RandomAccess.Write(file!, bytes, offset);
-            return new Block(this, offset, bytes.Length);
+            long[] slots = TakeSlots(bytes.Length);
+            for (int done = 0; done < bytes.Length; )
+            {
+                (long offset, int length) = Stretch(slots, done, bytes.Length - done);
+                RandomAccess.Write(file!, bytes.Slice(done, length), offset);
+                done += length;
+            }
+
+            return new Block(this, slots, bytes.Length);
         }
-        catch (Exception failure)
-            when (failure is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException)
+        catch (Exception failure) when (SpillException.IsCause(failure))
         {
             throw new SpillException(Folder, failure);
         }
@@ -50,8 +62,19 @@ internal sealed class Spill(long memoryBytes = Spill.DefaultMemoryBytes, string?
 
     public void Dispose() => file?.Dispose();
 
-    private static int SlotBits(int length) =>
-        Math.Max(SmallestSlotBits, BitOperations.Log2(BitOperations.RoundUpToPowerOf2((uint)length)));
+    private static int SlotSize(int length) =>
+        (int)BitOperations.RoundUpToPowerOf2((uint)Math.Clamp(length, SmallestSlot, LargestSlot));
+
+    /// <summary>Where a block's byte is in the file, and how many of those that are wanted follow with no gap.</summary>
+    private static (long Offset, int Length) Stretch(long[] slots, int start, int wanted)
+    {
+        (int slot, int within) = Math.DivRem(start, LargestSlot);
+        long offset = slots[slot] + within;
+        long length = LargestSlot - within;
+        while (length < wanted && slots[++slot] == offset + length)
+            length += LargestSlot;
+        return (offset, (int)Math.Min(length, wanted));
+    }
 
     private bool TryReserveMemory(int length)
     {
@@ -64,20 +87,28 @@ internal sealed class Spill(long memoryBytes = Spill.DefaultMemoryBytes, string?
         }
     }
 
-    private long TakeSlot(int length)
+    private long[] TakeSlots(int length)
     {
+        int size = SlotSize(length);
+        var slots = new long[(length + (size - 1L)) / size];
         lock (gate)
         {
             file ??= OpenFile();
-            int bits = SlotBits(length);
-            if (freeSlots.TryGetValue(bits, out Stack<long>? free) && free.TryPop(out long offset))
-                return offset;
-
-            offset = fileLength;
-            fileLength += 1L << bits;
-            return offset;
+            Stack<long> free = FreeSlots(size);
+            foreach (ref long slot in slots.AsSpan())
+            {
+                if (free.TryPop(out slot))
+                    continue;
+                slot = FileLength;
+                FileLength += size;
+            }
         }
+
+        return slots;
     }
+
+    private Stack<long> FreeSlots(int size) =>
+        CollectionsMarshal.GetValueRefOrAddDefault(freeSlots, size, out _) ??= [];
 
     private SafeFileHandle OpenFile()
     {
@@ -98,11 +129,9 @@ internal sealed class Spill(long memoryBytes = Spill.DefaultMemoryBytes, string?
     /// <summary>Bytes that were spilled. They can be read until they are freed.</summary>
     internal sealed class Block
     {
-        private const long NotInFile = -1;
-
         private readonly Spill spill;
         private byte[]? bytes;
-        private long offset = NotInFile;
+        private long[]? slots;
 
         public Block(Spill spill, byte[] bytes)
         {
@@ -111,10 +140,10 @@ internal sealed class Spill(long memoryBytes = Spill.DefaultMemoryBytes, string?
             Length = bytes.Length;
         }
 
-        public Block(Spill spill, long offset, int length)
+        public Block(Spill spill, long[] slots, int length)
         {
             this.spill = spill;
-            this.offset = offset;
+            this.slots = slots;
             Length = length;
         }
 
@@ -133,6 +162,8 @@ internal sealed class Spill(long memoryBytes = Spill.DefaultMemoryBytes, string?
         {
             if (bytes is not null)
                 return use(bytes);
+            if (Length > LargestPooled)
+                return use(Read<byte>());
 
             byte[] buffer = ArrayPool<byte>.Shared.Rent(Length);
             CopyTo(buffer.AsSpan(0, Length));
@@ -155,39 +186,44 @@ internal sealed class Spill(long memoryBytes = Spill.DefaultMemoryBytes, string?
             {
                 if (bytes is not null)
                     spill.bytesInMemory -= Length;
-                if (offset != NotInFile)
-                {
-                    spill.freeSlots.TryAdd(SlotBits(Length), new Stack<long>());
-                    spill.freeSlots[SlotBits(Length)].Push(offset);
-                }
 
+                // The last goes in first, so that they are taken again in the order of the file.
+                for (int slot = (slots?.Length ?? 0) - 1; slot >= 0; slot--)
+                    spill.FreeSlots(SlotSize(Length)).Push(slots![slot]);
                 bytes = null;
-                offset = NotInFile;
+                slots = null;
             }
         }
 
-        private void CopyTo(Span<byte> target)
+        /// <summary>Fills <paramref name="target"/> with the bytes from <paramref name="start"/> on.</summary>
+        public void CopyTo(Span<byte> target, int start = 0)
         {
             if (bytes is not null)
             {
-                bytes.CopyTo(target);
+                bytes.AsSpan(start, target.Length).CopyTo(target);
                 return;
             }
 
-            ObjectDisposedException.ThrowIf(offset == NotInFile, this);
+            ObjectDisposedException.ThrowIf(slots is null, this);
             for (int done = 0; done < target.Length; )
             {
-                int read = RandomAccess.Read(spill.file!, target[done..], offset + done);
+                (long offset, int length) = Stretch(slots, start + done, target.Length - done);
+                int read = RandomAccess.Read(spill.file!, target.Slice(done, length), offset);
                 done += read > 0 ? read : throw new EndOfStreamException("The temporary file was cut short.");
             }
         }
     }
 }
 
-/// <summary>The temporary file of a <see cref="Spill"/> cannot be written. Nothing is wrong with the map.</summary>
+/// <summary>A temporary file, such as that of a <see cref="Spill"/>, cannot be written. Nothing is wrong with the map.</summary>
 internal sealed class SpillException(string folder, Exception cause)
     : IOException(
         $"The map needs more temporary space than {folder} can give: {cause.Message.TrimEnd('.')}. "
             + "Free some, or name another folder in TMPDIR (TEMP on Windows).",
         cause
-    );
+    )
+{
+    /// <summary>Whether writing a file fails in this way. A file that is over the system's limit is out of range.</summary>
+    public static bool IsCause(Exception failure) =>
+        failure is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException;
+}

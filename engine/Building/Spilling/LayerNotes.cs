@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using TopoTiles.Engine.Building.Projecting;
 using TopoTiles.Engine.Chunks;
 using TopoTiles.Engine.Maps;
@@ -7,11 +6,26 @@ using TopoTiles.Engine.Plane;
 namespace TopoTiles.Engine.Building.Spilling;
 
 /// <summary>What is learnt of a layer while some of its features are spilled: its fields' types, and what to warn of.</summary>
-internal sealed class LayerNotes(SourceLayer layer, Weights weights)
+internal sealed class LayerNotes
 {
-    private readonly Dictionary<int, FieldTypes> types = [];
+    private readonly SourceLayer layer;
+    private readonly Weights weights;
+
+    /// <summary>By key. The notes on all the layer's runs share it, from any thread.</summary>
+    private readonly FieldTypes[] types;
     private int overlongCount;
     private (ulong Feature, int Key, int Bytes) firstOverlong;
+
+    public LayerNotes(SourceLayer layer, Weights weights)
+        : this(layer, weights, new FieldTypes[layer.Keys.Count]) { }
+
+    private LayerNotes(SourceLayer layer, Weights weights, FieldTypes[] types)
+    {
+        this.layer = layer;
+        this.weights = weights;
+        this.types = types;
+        Cutter = new GlobeCutter(layer);
+    }
 
     [Flags]
     private enum FieldTypes
@@ -22,10 +36,9 @@ internal sealed class LayerNotes(SourceLayer layer, Weights weights)
         Boolean = 4,
     }
 
-    public GlobeCutter Cutter { get; } = new(layer);
+    public GlobeCutter Cutter { get; }
 
-    public FieldInfo[] Fields =>
-        [.. layer.Keys.Select((name, key) => new FieldInfo(name, NameOf(types.GetValueOrDefault(key))))];
+    public FieldInfo[] Fields => [.. layer.Keys.Select((name, key) => new FieldInfo(name, NameOf(types[key])))];
 
     public IEnumerable<string> Warnings =>
         overlongCount == 0 ? Cutter.Warnings : Cutter.Warnings.Append(OverlongWarning);
@@ -35,6 +48,9 @@ internal sealed class LayerNotes(SourceLayer layer, Weights weights)
         + $"tiles may be over the budget of {weights.Budget:N0} bytes (maxtilebytes). The first is "
         + $"{Excerpt.Of(layer.Keys[firstOverlong.Key])} of feature {firstOverlong.Feature}, with {firstOverlong.Bytes:N0} bytes. "
         + "The option 'exclude' drops an attribute.";
+
+    /// <summary>Notes for one thread to take on one run, which <see cref="With"/> then takes in.</summary>
+    public LayerNotes ForRun() => new(layer, weights, types);
 
     public void Add(in SourceFeature feature)
     {
@@ -57,8 +73,6 @@ internal sealed class LayerNotes(SourceLayer layer, Weights weights)
     /// <summary>Takes in the notes on the features that follow.</summary>
     public LayerNotes With(LayerNotes later)
     {
-        foreach ((int key, FieldTypes type) in later.types)
-            Add(key, type);
         if (overlongCount == 0)
             firstOverlong = later.firstOverlong;
         overlongCount += later.overlongCount;
@@ -84,5 +98,11 @@ internal sealed class LayerNotes(SourceLayer layer, Weights weights)
             _ => "Mixed",
         };
 
-    private void Add(int key, FieldTypes type) => CollectionsMarshal.GetValueRefOrAddDefault(types, key, out _) |= type;
+    private void Add(int key, FieldTypes type)
+    {
+        if ((types[key] & type) == type)
+            return;
+        lock (types)
+            types[key] |= type;
+    }
 }

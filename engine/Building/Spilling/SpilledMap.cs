@@ -23,9 +23,11 @@ internal sealed record SpilledMap(
 
     public int FeatureCount => Layers.Sum(layer => layer.Count);
 
+    /// <summary>What the source has in a spill is freed as it is projected, and cannot be read again.</summary>
     public static SpilledMap Of(SourceMap source, TilingOptions options, Spill spill, Workers workers)
     {
         var weights = new Weights(options.MaxTileBytes);
+        var hugeTurn = new Lock();
         List<SpilledBatch> batches = [];
         List<SpilledLayer> layers = [];
         List<string> warnings = [.. source.Warnings];
@@ -36,32 +38,44 @@ internal sealed record SpilledMap(
         )
         {
             int first = layers.Sum(before => before.Count);
-            SpilledRun[] runs = workers.Map(
-                FeatureRun.AllOf(layer),
-                () => new Spiller(),
-                (run, spiller) =>
-                {
-                    var notes = new LayerNotes(layer, weights);
-                    int index = first + run.First;
-                    foreach (SourceFeature feature in run.Read())
-                    {
-                        notes.Add(feature);
-                        if (role == LayerRole.Control)
-                            spiller.AddControl(layer, feature);
-                        else
-                            spiller.Add(feature, index++, layers.Count, notes.Cutter);
-                    }
-
-                    return new SpilledRun(spiller.Flush(spill, weights), notes);
-                }
-            );
-
+            var notes = new LayerNotes(layer, weights);
+            SpilledRun[] runs = workers.Map(FeatureRun.AllOf(layer), () => new Spiller(), Project);
             batches.AddRange(runs.Select(run => run.Batch).OfType<SpilledBatch>());
             if (role == LayerRole.Control)
                 continue;
-            LayerNotes all = runs.Aggregate(new LayerNotes(layer, weights), (sum, run) => sum.With(run.Notes));
+
+            LayerNotes all = runs.Aggregate(notes, (sum, run) => sum.With(run.Notes));
             layers.Add(new SpilledLayer(layer.Name, all.Fields, role, first, layer.Features.Count));
             warnings.AddRange(all.Warnings);
+
+            // Huge runs take turns, each with buffers that go when it is done.
+            SpilledRun Project(FeatureRun run, Spiller spiller)
+            {
+                if (!run.IsHuge)
+                    return ProjectWith(run, spiller);
+                lock (hugeTurn)
+                    return ProjectWith(run, new Spiller());
+            }
+
+            SpilledRun ProjectWith(FeatureRun run, Spiller spiller)
+            {
+                LayerNotes runNotes = notes.ForRun();
+                int index = first + run.First;
+                foreach (SourceFeature feature in run.Read())
+                {
+                    if (role == LayerRole.Control)
+                    {
+                        spiller.AddControl(layer, feature);
+                        continue;
+                    }
+
+                    runNotes.Add(feature);
+                    spiller.Add(feature, index++, layers.Count, runNotes.Cutter);
+                }
+
+                run.Batch?.Free();
+                return new SpilledRun(spiller.Flush(spill, weights), runNotes);
+            }
         }
 
         var world = new SpilledCell(default, batches);

@@ -8,7 +8,10 @@ namespace TopoTiles.Engine.Formats.Binary;
 /// <param name="limits">For the size of a record.</param>
 internal sealed class RecordStream(Stream stream, string what, ReadLimits limits)
 {
-    private byte[] buffer = new byte[1 << 16];
+    private const int UsualSize = 1 << 16;
+    private const int HugeSize = 8 << 20;
+
+    private byte[] buffer = new byte[UsualSize];
     private int start,
         end;
 
@@ -59,6 +62,8 @@ internal sealed class RecordStream(Stream stream, string what, ReadLimits limits
         {
             buffer.AsSpan(start, end - start).CopyTo(buffer);
             (start, end) = (0, end - start);
+            if (buffer.Length > HugeSize && count < UsualSize)
+                Array.Resize(ref buffer, UsualSize);
             if (end == buffer.Length)
             {
                 limits.FeatureBytes.Check(count);

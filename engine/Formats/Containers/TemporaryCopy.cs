@@ -1,3 +1,5 @@
+using TopoTiles.Engine.Plane;
+
 namespace TopoTiles.Engine.Formats.Containers;
 
 /// <summary>A stream's content on disk, for a format that cannot be read from start to end. The file goes when it is closed.</summary>
@@ -13,24 +15,39 @@ internal static class TemporaryCopy
         };
         if (!OperatingSystem.IsWindows())
             options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
-        var copy = new DeletedOnClose(
-            Path.Combine(Path.GetTempPath(), $"topotiles-{Guid.NewGuid():N}.read"),
-            options,
-            map
-        );
+        string folder = map.Options.Spill?.Folder ?? Path.GetTempPath();
+        string path = Path.Combine(folder, $"topotiles-{Guid.NewGuid():N}.read");
+        FileStream copy = null!;
+        OnDisk(folder, () => copy = new DeletedOnClose(path, options, map));
         try
         {
             var buffer = new byte[1 << 16];
-            for (int read; (read = content.Read(buffer)) > 0; copy.Write(buffer, 0, read))
+            long copied = 0;
+            for (int read; (read = content.Read(buffer)) > 0; copied += read)
+            {
                 map.Limits.TemporaryBytes.Check(map.TemporaryBytes += read);
-            copy.Flush();
-            copy.Position = 0;
+                OnDisk(folder, () => RandomAccess.Write(copy.SafeFileHandle, buffer.AsSpan(0, read), copied));
+            }
+
             return copy;
         }
         catch
         {
             copy.Dispose();
             throw;
+        }
+    }
+
+    /// <summary>Tells a failure of the disk from one of the stream that is being copied.</summary>
+    private static void OnDisk(string folder, Action write)
+    {
+        try
+        {
+            write();
+        }
+        catch (Exception failure) when (SpillException.IsCause(failure))
+        {
+            throw new SpillException(folder, failure);
         }
     }
 

@@ -43,18 +43,21 @@ internal static class CsvTypes
             map.Warn($"The column {name} {column.Doubt}. If that is wrong, write its numbers plainly and all alike.");
         }
 
-        for (int i = 0; i < layer.Batches.Count; i++)
-            layer.Batches[i] = layer.Batches[i].Rewrite((packed, typed) => Write(packed, columnOfKey, typed));
+        var workers = new Workers(map.Options.Threads, map.Cancel);
+        workers.For(layer.Batches.Count, index => layer.Batches[index].Change(Typed));
+
+        FeatureBatch? Typed(FeatureBatch batch) =>
+            batch.IsBarePoints ? null : batch.Rewrite((packed, typed) => Write(packed, columnOfKey, typed));
     }
 
     private static void CompareSpellings(LayerBuilder layer, CsvColumn?[] columnOfKey, CancellationToken cancel)
     {
         if (Array.TrueForAll(columnOfKey, column => column is null))
             return;
-        foreach (FeatureBatch batch in layer.Batches)
+        foreach (StoredBatch batch in layer.Batches)
         {
             cancel.ThrowIfCancellationRequested();
-            for (var value = new AttributeReader(batch.Attributes); value.MoveNext(); )
+            for (var value = new AttributeReader(batch.LoadAttributes()); value.MoveNext(); )
             {
                 if (value.Kind == AttributeKind.Text)
                     columnOfKey[value.Key]?.CompareSpelling(value.Utf8);

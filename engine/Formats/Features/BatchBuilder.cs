@@ -12,17 +12,19 @@ namespace TopoTiles.Engine.Formats.Features;
 /// </summary>
 internal sealed class BatchBuilder(ReadOptions options)
 {
-    private const int FullCount = 1 << 16,
-        FullBytes = 1 << 20;
+    private const int FullCount = 1 << 16;
+    private const int FullBytes = 1 << 20;
+    private const int HugeBytes = 8 * FullBytes;
+    private const int FirstCapacity = 256;
 
     private readonly List<PartEntry> parts = [];
     private readonly List<FeatureEntry> entries = [];
-    private readonly AttributeWriter attributes = new();
     private readonly List<long> lastUserOfKey = [];
 
     /// <summary>By position, as far as the last that has a height.</summary>
     private readonly List<double> heights = [];
-    private Position[] positions = new Position[256];
+    private AttributeWriter attributes = new();
+    private Position[] positions = new Position[FirstCapacity];
     private int positionCount,
         partStart;
     private long featureNumber = 1;
@@ -46,7 +48,8 @@ internal sealed class BatchBuilder(ReadOptions options)
 
     public bool IsEmpty => entries.Count == 0;
 
-    public bool IsFull => positionCount >= FullCount || entries.Count >= FullCount || attributes.Length >= FullBytes;
+    public bool IsFull =>
+        positionCount >= FeatureBatch.FullPositions || entries.Count >= FullCount || attributes.Length >= FullBytes;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(double x, double y)
@@ -171,7 +174,19 @@ internal sealed class BatchBuilder(ReadOptions options)
         parts.Clear();
         entries.Clear();
         (positionCount, partStart, isBarePoints, HasRepeatedKeys) = (0, 0, true, false);
+        if (exact.Length > FeatureBatch.HugePositions || batch.Attributes.Length > HugeBytes)
+            ReleaseBuffers();
         return batch;
+    }
+
+    /// <summary>Lets go of the room that earlier batches needed. The builder must be empty.</summary>
+    public void ReleaseBuffers()
+    {
+        positions = new Position[FirstCapacity];
+        attributes = new();
+        parts.TrimExcess();
+        entries.TrimExcess();
+        heights.TrimExcess();
     }
 
     private bool Takes(int key)
@@ -195,6 +210,10 @@ internal sealed class BatchBuilder(ReadOptions options)
     private void Grow()
     {
         options.Limits.Vertices.Check(positionCount + 1L);
-        Array.Resize(ref positions, (int)Math.Min(2L * positionCount, options.Limits.Vertices.Most));
+        options.Limits.HeldVertices.Check(positionCount + 1L);
+        long most = Math.Min(options.Limits.Vertices.Most, options.Limits.HeldVertices.Most);
+        Position[] larger = GC.AllocateUninitializedArray<Position>((int)Math.Min(2L * positionCount, most));
+        positions.CopyTo(larger, 0);
+        positions = larger;
     }
 }

@@ -18,7 +18,7 @@ internal sealed class LayerBuilder(MapBuilder map, string name)
     /// <inheritdoc cref="SourceLayer.ShellsRunClockwise"/>
     public bool ShellsRunClockwise { get; set; }
 
-    public List<FeatureBatch> Batches { get; } = [];
+    public List<StoredBatch> Batches { get; } = [];
 
     /// <summary>Where a reader on one thread writes. It ends each feature with <see cref="EndFeature"/>.</summary>
     public BatchBuilder Current { get; } = new(map.Options);
@@ -51,21 +51,17 @@ internal sealed class LayerBuilder(MapBuilder map, string name)
     /// <summary>Takes the features of <paramref name="builder"/>, which may then be used again.</summary>
     public void Append(BatchBuilder builder)
     {
-        if (!renumberings.TryGetValue(builder, out List<int>? numbers))
-            renumberings[builder] = numbers = [];
-        while (numbers.Count < builder.Keys.Names.Count)
-            numbers.Add(builder.Keys.Names[numbers.Count] is { } key ? keys.Number(key) : keys.IdKey);
         builder.Systems.ForEach(Declare);
         map.Note(builder);
-        if (builder.IsEmpty)
-            return;
+        Store(builder);
+    }
 
-        bool mustRepack = builder.HasRepeatedKeys;
-        for (int i = 0; i < numbers.Count; i++)
-            mustRepack |= numbers[i] != i;
-        FeatureBatch batch = mustRepack ? Repack(builder.Seal(), numbers) : builder.Seal();
-        map.Count(batch.Count, batch.Positions.Length, batch.Attributes.Length);
-        Batches.Add(batch);
+    /// <summary>Stores the features that wait, and lets go of the buffers, since another layer is being read.</summary>
+    public void PutAside()
+    {
+        Store(Current);
+        foreach (BatchBuilder builder in renumberings.Keys)
+            builder.ReleaseBuffers();
     }
 
     public SourceLayer Build()
@@ -81,6 +77,23 @@ internal sealed class LayerBuilder(MapBuilder map, string name)
         }
 
         return new(Name, names, new FeatureList(Batches)) { IdKey = idKey, ShellsRunClockwise = ShellsRunClockwise };
+    }
+
+    private void Store(BatchBuilder builder)
+    {
+        if (!renumberings.TryGetValue(builder, out List<int>? numbers))
+            renumberings[builder] = numbers = [];
+        while (numbers.Count < builder.Keys.Names.Count)
+            numbers.Add(builder.Keys.Names[numbers.Count] is { } key ? keys.Number(key) : keys.IdKey);
+        if (builder.IsEmpty)
+            return;
+
+        bool mustRepack = builder.HasRepeatedKeys;
+        for (int i = 0; i < numbers.Count; i++)
+            mustRepack |= numbers[i] != i;
+        FeatureBatch batch = mustRepack ? Repack(builder.Seal(), numbers) : builder.Seal();
+        map.Count(batch.Count, batch.Positions.Length, batch.Attributes.Length);
+        Batches.Add(new StoredBatch(batch, map.Options.Spill));
     }
 
     /// <summary>Gives attributes the layer's key numbers. Of a key given twice the last value stands, as in JavaScript.</summary>

@@ -114,7 +114,7 @@ internal sealed class JsonStream(TextWindow window, Utf8Repair repair)
         return seen;
     }
 
-    /// <summary>Hands on the elements of the next array, a window's worth at a time.</summary>
+    /// <summary>Hands on the elements of the next array, about a megabyte at a time.</summary>
     public void SplitArray(string what, Action<JsonRun> take)
     {
         if (!Take('['))
@@ -137,7 +137,8 @@ internal sealed class JsonStream(TextWindow window, Utf8Repair repair)
         {
             ReadOnlySpan<byte> text = window.Bytes;
             int count = 0;
-            while (!done && (at = JsonText.PastSpace(text, at)) < text.Length)
+            bool isFull = false;
+            while (!done && !isFull && (at = JsonText.PastSpace(text, at)) < text.Length)
             {
                 if (needsComma && text[at] == ',')
                 {
@@ -158,13 +159,18 @@ internal sealed class JsonStream(TextWindow window, Utf8Repair repair)
                         throw Expected("a value");
                     at = length == JsonText.Unfinished ? text.Length : at + length;
                     (count, needsComma) = (count + 1, true);
+
+                    // A window that grew for one huge value holds many others too.
+                    isFull = at > TextWindow.UsualSize && at < text.Length;
                 }
             }
 
-            done |= window.IsLast;
+            done |= window.IsLast && !isFull;
             if (count > 0)
                 take(new(text[..at], window.Start, count, done));
-            if (!done)
+            if (isFull)
+                Release();
+            else if (!done)
                 Extend();
         }
     }

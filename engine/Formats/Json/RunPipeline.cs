@@ -15,6 +15,9 @@ internal sealed class RunPipeline(ReadOptions options, ElementParser parse, Acti
 {
     private const int MostThreads = 8;
 
+    /// <summary>A longer run holds a huge feature. It is parsed where it lies, so only one is in memory at a time.</summary>
+    private const int LongestCopied = 8 * TextWindow.UsualSize;
+
     private readonly Queue<(Worker Worker, Task Task)> running = [];
     private readonly Stack<Worker> idle = [];
     private readonly int threads = Math.Min(options.Threads, MostThreads);
@@ -42,7 +45,7 @@ internal sealed class RunPipeline(ReadOptions options, ElementParser parse, Acti
         Worker worker = idle.TryPop(out Worker? free) ? free : new(new(options), parse);
         (TextPlace origin, long before, int count) = (run.Origin, elements, run.Count);
         elements += count;
-        if (threads > 1 && !run.IsLast)
+        if (threads > 1 && !run.IsLast && run.Text.Length <= LongestCopied)
         {
             ReadOnlyMemory<byte> copy = worker.Keep(run.Text);
             running.Enqueue((worker, Task.Run(() => worker.Parse(copy.Span, origin, before, count))));

@@ -6,9 +6,10 @@ namespace TopoTiles.Engine.Formats.Placing;
 /// <summary>Gives a batch's lines and rings other positions, which may be more.</summary>
 internal static class BatchPaths
 {
-    /// <param name="batch">It is left as it is, and returned if no path changes.</param>
+    /// <param name="batch">It is left as it is.</param>
     /// <param name="newPath">The new positions of a part that is a line or a ring, or null to keep them.</param>
-    public static FeatureBatch Replace(FeatureBatch batch, Func<int, Position[]?> newPath)
+    /// <returns>Null if no path changes.</returns>
+    public static FeatureBatch? Replace(FeatureBatch batch, Func<int, Position[]?> newPath)
     {
         Dictionary<int, Position[]> changed = [];
         int count = batch.Positions.Length;
@@ -21,7 +22,7 @@ internal static class BatchPaths
         }
 
         if (changed.Count == 0)
-            return batch;
+            return null;
 
         Position[] positions = FlatArray.Uninitialized<Position>(count);
         var parts = new PartEntry[batch.Parts.Length];

@@ -1,6 +1,7 @@
 using TopoTiles.Engine.Formats.Features;
 using TopoTiles.Engine.Geodesy;
 using TopoTiles.Engine.Geodesy.Shifts;
+using TopoTiles.Engine.Maps;
 using TopoTiles.Engine.Plane;
 
 namespace TopoTiles.Engine.Formats.Placing;
@@ -45,22 +46,26 @@ internal static class DatumShifter
 
         IEnumerable<Patch> patches = layers
             .GroupBy(layer => layer.Datum.Choice.System)
-            .SelectMany(inSystem => Patch.Survey(Batches(inSystem), inSystem.First().Datum.Choice, WorkersOf(map)));
+            .SelectMany(inSystem => Survey(Batches(inSystem), inSystem.First().Datum.Choice, map));
         var plan = new ShiftPlan(datum, [.. patches]);
         if (plan.Moves)
             Move(layers, plan.Apply, map);
         WarnOfDoubts(plan, datum, map);
     }
 
+    private static Patch[] Survey(StoredBatch[] batches, ShiftChoice choice, MapBuilder map) =>
+        Patch.Survey(batches.Length, batch => batches[batch].LoadPositions(), choice, WorkersOf(map));
+
     private static void Move(Unshifted[] layers, Func<Position, Position> shift, MapBuilder map)
     {
-        Position[][] batches = Batches(layers);
-        WorkersOf(map)
-            .For(batches.Length, batch =>
-            {
-                foreach (ref Position place in batches[batch].AsSpan())
-                    place = shift(place);
-            });
+        StoredBatch[] batches = Batches(layers);
+        WorkersOf(map).For(batches.Length, batch => batches[batch].ChangePositions(Shift));
+
+        void Shift(Position[] positions)
+        {
+            foreach (ref Position place in positions.AsSpan())
+                place = shift(place);
+        }
     }
 
     private static void WarnOfDoubts(ShiftPlan plan, Datum datum, MapBuilder map)
@@ -95,8 +100,8 @@ internal static class DatumShifter
         );
     }
 
-    private static Position[][] Batches(IEnumerable<Unshifted> layers) =>
-        [.. layers.SelectMany(each => each.Layer.Batches).Select(batch => batch.Positions)];
+    private static StoredBatch[] Batches(IEnumerable<Unshifted> layers) =>
+        [.. layers.SelectMany(each => each.Layer.Batches)];
 
     private static Workers WorkersOf(MapBuilder map) => new(map.Options.Threads, map.Cancel);
 

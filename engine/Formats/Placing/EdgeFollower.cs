@@ -12,7 +12,7 @@ namespace TopoTiles.Engine.Formats.Placing;
 /// <param name="vertices">
 /// Those of all the lines and rings in that plane. Only an edge that bends asks for them.
 /// </param>
-internal sealed class EdgeFollower(CoordinateSystem system, Lazy<PointTree> vertices)
+internal sealed class EdgeFollower(CoordinateSystem system, Lazy<VertexIndex> vertices)
 {
     /// <summary>In units of the grid: a tile unit at zoom 16, and 15 cm at most. No piece bends by more.</summary>
     private const double Tolerance = 16;
@@ -118,13 +118,11 @@ internal sealed class EdgeFollower(CoordinateSystem system, Lazy<PointTree> vert
     /// <summary>The vertices near an edge, and away from its ends, in order along it.</summary>
     private List<Passed> PassedBy(Position from, Position to)
     {
-        PointTree tree = vertices.Value;
         var strip = new Strip(from, from, to, margin: near);
         double length = from.DistanceTo(to);
         List<Passed> passed = [];
-        foreach (int index in tree.In(in strip))
+        foreach (Position at in vertices.Value.In(strip))
         {
-            Position at = tree.Positions[index];
             double along = (((at.X - from.X) * (to.X - from.X)) + ((at.Y - from.Y) * (to.Y - from.Y))) / length;
             if (along < 2 * touching || along > length - (2 * touching))
                 continue;

@@ -10,8 +10,6 @@ namespace TopoTiles.Engine.Formats.Placing;
 /// </summary>
 internal sealed class EdgeSplitter
 {
-    private const int LeafSize = 32;
-
     private readonly MapBuilder map;
     private readonly Workers workers;
     private long added;
@@ -27,54 +25,36 @@ internal sealed class EdgeSplitter
         var splitter = new EdgeSplitter(map);
         foreach (var plane in layers.GroupBy(each => (each.System.Projection, each.System.Unit)))
         {
-            FeatureBatch[] unsplit = [.. plane.SelectMany(each => each.Layer.Batches)];
-            var vertices = new Lazy<PointTree>(() => splitter.VerticesOf(unsplit));
+            // No edge is split until the index has been asked, so it is made of batches that are all still unsplit.
+            StoredBatch[] batches = [.. plane.SelectMany(each => each.Layer.Batches)];
+            var vertices = new Lazy<VertexIndex>(() => splitter.Index(batches));
             foreach ((LayerBuilder layer, CoordinateSystem system) in plane)
                 splitter.Split(layer.Batches, new EdgeFollower(system, vertices));
+            if (vertices.IsValueCreated)
+                vertices.Value.Free();
         }
 
         map.Count(0, splitter.added, 0);
     }
 
-    private PointTree VerticesOf(FeatureBatch[] batches)
+    private VertexIndex Index(StoredBatch[] batches) =>
+        new(batches, map.Options.Spill ?? new Spill(memoryBytes: long.MaxValue), workers);
+
+    private void Split(List<StoredBatch> batches, EdgeFollower follower) =>
+        workers.For(batches.Count, index => batches[index].Change(batch => Split(batch, follower)));
+
+    private FeatureBatch? Split(FeatureBatch batch, EdgeFollower follower)
     {
-        int most = batches.Where(batch => !batch.IsBarePoints).Sum(batch => batch.Positions.Length);
-        Position[] vertices = FlatArray.Uninitialized<Position>(most);
-        int count = 0;
-        foreach (FeatureBatch batch in batches)
-        {
-            for (int part = 0; part < batch.Parts.Length; part++)
-            {
-                if (batch.Parts[part].Kind == PartKind.Points)
-                    continue;
-                Span<Position> path = batch.PositionsOf(part).Span;
-                path.CopyTo(vertices.AsSpan(count));
-                count += path.Length;
-            }
-        }
-
-        return new PointTree(vertices, count, null, LeafSize, workers);
-    }
-
-    private void Split(List<FeatureBatch> batches, EdgeFollower follower)
-    {
-        var split = new FeatureBatch[batches.Count];
-        workers.For(batches.Count, index =>
-        {
-            FeatureBatch batch = batches[index];
-            split[index] = BatchPaths.Replace(batch, part =>
-                Split(batch.PositionsOf(part).Span, batch.Parts[part].Kind, follower)
-            );
-        });
-
-        batches.Clear();
-        batches.AddRange(split);
+        long held = batch.Positions.Length;
+        return BatchPaths.Replace(batch, part =>
+            Split(batch.PositionsOf(part).Span, batch.Parts[part].Kind, follower, ref held)
+        );
     }
 
     /// <summary>
     /// Null if no edge is split. A ring that is not closed has an edge back to its start all the same.
     /// </summary>
-    private Position[]? Split(ReadOnlySpan<Position> path, PartKind kind, EdgeFollower follower)
+    private Position[]? Split(ReadOnlySpan<Position> path, PartKind kind, EdgeFollower follower, ref long held)
     {
         int edges = kind == PartKind.Line ? path.Length - 1 : path.Length;
         List<Position>? split = null;
@@ -91,7 +71,8 @@ internal sealed class EdgeSplitter
             copied = edge + 1;
             int before = split.Count;
             follower.AddSplits(from, to, split);
-            Count(split.Count - before);
+            held += split.Count - before;
+            Count(split.Count - before, held);
         }
 
         return split is null || split.Count == copied ? null : [.. split, .. path[copied..]];
@@ -100,10 +81,12 @@ internal sealed class EdgeSplitter
     /// <summary>
     /// One edge can become thousands, so a small file must meet the limit before it has taken the memory.
     /// </summary>
-    private void Count(int splits)
+    private void Count(int splits, long held)
     {
         map.Cancel.ThrowIfCancellationRequested();
-        if (splits > 0)
-            map.Limits.Vertices.Check(Interlocked.Add(ref added, splits));
+        if (splits == 0)
+            return;
+        map.Limits.Vertices.Check(Interlocked.Add(ref added, splits));
+        map.Limits.HeldVertices.Check(held);
     }
 }

@@ -15,30 +15,25 @@ internal sealed class PathUnroller
     /// </summary>
     private const double StepsPerDegree = 1L << 40;
 
-    private readonly List<FeatureBatch> batches;
+    private readonly List<StoredBatch> batches;
     private readonly Workers workers;
 
     /// <summary>By batch and part: whether the inside is to the right, on the ground.</summary>
     private readonly bool[][] runsClockwise;
 
     /// <summary>Takes the batches while they are still in the plane, where a ring's inside is plain.</summary>
-    public PathUnroller(List<FeatureBatch> batches, CoordinateSystem system, Workers workers)
+    public PathUnroller(List<StoredBatch> batches, CoordinateSystem system, Workers workers)
     {
         this.batches = batches;
         this.workers = workers;
         bool isMirrored = system.IsMirrored();
         runsClockwise = new bool[batches.Count][];
-        workers.For(batches.Count, index => runsClockwise[index] = Windings(batches[index], isMirrored));
+        workers.For(batches.Count, index => runsClockwise[index] = Windings(batches[index].Load(), isMirrored));
     }
 
     /// <summary>Unrolls the batches, which are in WGS 84 by now.</summary>
-    public void Unroll()
-    {
-        var unrolled = new FeatureBatch[batches.Count];
-        workers.For(batches.Count, index => unrolled[index] = Unroll(batches[index], runsClockwise[index]));
-        batches.Clear();
-        batches.AddRange(unrolled);
-    }
+    public void Unroll() =>
+        workers.For(batches.Count, index => batches[index].Change(batch => Unroll(batch, runsClockwise[index])));
 
     private static bool[] Windings(FeatureBatch batch, bool isMirrored)
     {
@@ -55,7 +50,7 @@ internal sealed class PathUnroller
 
         return BatchPaths.Replace(batch, part =>
             Unroll(batch.PositionsOf(part).Span, batch.Parts[part].Kind, runsClockwise[part])
-        );
+        ) ?? batch;
     }
 
     private static Position[]? Unroll(ReadOnlySpan<Position> path, PartKind kind, bool runsClockwise)

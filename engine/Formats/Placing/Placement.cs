@@ -32,7 +32,7 @@ internal static class Placement
 
         var placed = new List<(LayerBuilder Layer, CoordinateSystem System)>();
         foreach (
-            LayerBuilder layer in map.Layers.Where(layer => layer.Batches.Exists(batch => batch.Positions.Length > 0))
+            LayerBuilder layer in map.Layers.Where(layer => layer.Batches.Exists(batch => batch.PositionCount > 0))
         )
         {
             string subject = Subject(layer, map);
@@ -113,14 +113,14 @@ internal static class Placement
             );
         return layer.Build() with
         {
-            IsGeographic = isDegrees && layer.Batches.TrueForAll(batch => FirstNotDegrees(batch) < 0),
+            IsGeographic = isDegrees && layer.Batches.TrueForAll(batch => IsDegrees(batch.Reach)),
             Crs = isWgs84 ? null : crs,
         };
     }
 
     private static void CheckProjected(LayerBuilder layer, CoordinateSystem system, string subject, MapBuilder map)
     {
-        if (layer.Batches.TrueForAll(batch => FirstNotDegrees(batch) < 0))
+        if (layer.Batches.TrueForAll(batch => IsDegrees(batch.Reach)))
         {
             string doubt =
                 $"The coordinates of {subject} look like degrees, but its coordinate system, {system.Name}, is a projection.";
@@ -130,11 +130,7 @@ internal static class Placement
                 );
             map.Warn(doubt);
         }
-        else if (
-            layer.Batches.TrueForAll(batch =>
-                Array.TrueForAll(batch.Positions, place => Math.Max(Math.Abs(place.X), Math.Abs(place.Y)) < 1000)
-            )
-        )
+        else if (layer.Batches.TrueForAll(batch => Math.Max(batch.Reach.X, batch.Reach.Y) < 1000))
         {
             map.Warn(
                 $"The coordinates of {subject} are all under 1000, which is odd in {system.Name}. They may be kilometres, or have separators between thousands."
@@ -150,13 +146,13 @@ internal static class Placement
         Func<Position, Position>? convert = system is null or { Projection: null, Unit: 1, Meridian: 0 }
             ? null
             : system.ToDegrees();
-        var strays = new int[layer.Batches.Count];
-        ForEach(layer.Batches, map, (batch, index) =>
-            strays[index] = convert is null ? FirstNotDegrees(batch) : Convert(batch.Positions, convert)
+        var workers = new Workers(map.Options.Threads, map.Cancel);
+        int[] strays = workers.Map(layer.Batches, batch =>
+            convert is null ? FirstNotDegrees(batch) : Convert(batch, convert)
         );
         if (Array.FindIndex(strays, stray => stray >= 0) is >= 0 and int first)
         {
-            FeatureBatch batch = layer.Batches[first];
+            FeatureBatch batch = layer.Batches[first].Load();
             long feature =
                 layer.Batches.Take(first).Sum(before => (long)before.Count) + batch.FeatureAt(strays[first]) + 1;
             throw Stray(batch.Positions[strays[first]], $"Feature {feature} of {subject}", system);
@@ -165,16 +161,16 @@ internal static class Placement
         if (
             system is not null
             && system.Area != Area.World
-            && Bounds(layer.Batches) is var bounds
             && layer.Batches.TrueForAll(batch => IsFar(batch, system.Area))
+            && Bounds(layer.Batches) is var bounds
         )
             map.Warn(
                 $"In {system.Name}, {subject} lies about longitude {bounds.Centre.X:F0}, latitude {bounds.Centre.Y:F0}, far from where that system is used. If that is wrong, give the crs option."
             );
     }
 
-    private static bool IsFar(FeatureBatch batch, Area area) =>
-        Array.TrueForAll(batch.Positions, place => area.DistanceTo(place) > FarOutside);
+    private static bool IsFar(StoredBatch batch, Area area) =>
+        Array.TrueForAll(batch.LoadPositions(), place => area.DistanceTo(place) > FarOutside);
 
     private static MapException Stray(Position place, string feature, CoordinateSystem? system)
     {
@@ -194,7 +190,7 @@ internal static class Placement
         const double Alike = 0.01;
         if (!TryResolve(layer.Crs, out CoordinateSystem? own))
             return;
-        Position sample = layer.Batches.First(batch => batch.Positions.Length > 0).Positions[0];
+        Position sample = layer.Batches.First(batch => batch.PositionCount > 0).LoadPositions()[0];
         Position byFile = own?.ToDegrees()(sample) ?? sample,
             byOption = chosen?.ToDegrees()(sample) ?? sample;
         if (IsDegrees(byFile) && byFile.DistanceTo(byOption) > Alike)
@@ -204,41 +200,34 @@ internal static class Placement
     }
 
     /// <summary>Converts the positions that become degrees, and returns the index of the first that does not, or -1.</summary>
-    private static int Convert(Position[] positions, Func<Position, Position> convert)
+    private static int Convert(StoredBatch batch, Func<Position, Position> convert)
     {
         int stray = -1;
-        for (int i = positions.Length - 1; i >= 0; i--)
+        batch.ChangePositions(positions =>
         {
-            Position place = convert(positions[i]);
-            if (IsDegrees(place))
-                positions[i] = place;
-            else
-                stray = i;
-        }
-
+            for (int i = positions.Length - 1; i >= 0; i--)
+            {
+                Position place = convert(positions[i]);
+                if (IsDegrees(place))
+                    positions[i] = place;
+                else
+                    stray = i;
+            }
+        });
         return stray;
     }
 
-    private static int FirstNotDegrees(FeatureBatch batch)
-    {
-        Position[] positions = batch.Positions;
-        for (int i = 0; i < positions.Length; i++)
-        {
-            if (!IsDegrees(positions[i]))
-                return i;
-        }
-
-        return -1;
-    }
+    private static int FirstNotDegrees(StoredBatch batch) =>
+        IsDegrees(batch.Reach) ? -1 : Array.FindIndex(batch.LoadPositions(), place => !IsDegrees(place));
 
     /// <summary>The narrower of the boxes with longitudes about Greenwich and about the antimeridian.</summary>
-    public static Area Bounds(List<FeatureBatch> batches)
+    private static Area Bounds(List<StoredBatch> batches)
     {
         Area about0 = new(double.MaxValue, 90, double.MinValue, -90),
             about180 = about0;
-        foreach (FeatureBatch batch in batches)
+        foreach (StoredBatch batch in batches)
         {
-            foreach ((double x, double y) in batch.Positions)
+            foreach ((double x, double y) in batch.LoadPositions())
                 (about0, about180) = (Grow(about0, x, y), Grow(about180, x < 0 ? x + 360 : x, y));
         }
 
@@ -247,7 +236,4 @@ internal static class Placement
         static Area Grow(Area box, double x, double y) =>
             new(Math.Min(box.West, x), Math.Min(box.South, y), Math.Max(box.East, x), Math.Max(box.North, y));
     }
-
-    private static void ForEach(List<FeatureBatch> batches, MapBuilder map, Action<FeatureBatch, int> work) =>
-        new Workers(map.Options.Threads, map.Cancel).For(batches.Count, index => work(batches[index], index));
 }

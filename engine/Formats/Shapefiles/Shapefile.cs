@@ -19,6 +19,8 @@ internal sealed class Shapefile(Func<string, Stream?> open)
         RecordHeaderSize = 8,
         LongestNote = 1 << 16;
 
+    private const long BytesPerWord = 2;
+
     /// <summary>With more shapes than this that cannot be read, the rest are not to be trusted either.</summary>
     private const int MostBadShapes = 1000;
 
@@ -69,7 +71,7 @@ internal sealed class Shapefile(Func<string, Stream?> open)
         table?.Bind(layer.Current, ChooseEncoding(name, map));
 
         // An editor may move a shape that has grown to the end of the file, and then only the index has the order.
-        List<long>? offsets = ReadIndex(name, map);
+        List<uint>? offsets = ReadIndex(name, map);
         using Stream shp = open("shp")!;
         using FileStream? copy =
             !shp.CanSeek && offsets is not null && offsets.Zip(offsets.Skip(1)).Any(pair => pair.First >= pair.Second)
@@ -83,7 +85,7 @@ internal sealed class Shapefile(Func<string, Stream?> open)
     /// <summary>
     /// A shape that cannot be read costs its own geometry, if most can. Returns what was lost, if anything.
     /// </summary>
-    private static string? ReadFeatures(RecordStream shapes, List<long>? offsets, DbfTable? table, LayerBuilder layer)
+    private static string? ReadFeatures(RecordStream shapes, List<uint>? offsets, DbfTable? table, LayerBuilder layer)
     {
         long length = ReadHeader(shapes),
             shapeBytes = 0;
@@ -93,10 +95,10 @@ internal sealed class Shapefile(Func<string, Stream?> open)
         string? firstFault = null;
         for (; offsets is null ? shapes.Offset < length : count < offsets.Count; count++)
         {
-            if (offsets is not null && offsets[count] < shapes.Offset && !shapes.CanGoBack)
+            if (offsets is not null && BytesPerWord * offsets[count] < shapes.Offset && !shapes.CanGoBack)
                 throw shapes.Damaged("its shapes overlap");
             if (offsets is not null)
-                shapes.MoveTo(offsets[count]);
+                shapes.MoveTo(BytesPerWord * offsets[count]);
             ReadOnlySpan<byte> shape = shapes.Take(Words(shapes.Take(RecordHeaderSize)[4..]));
             if ((shapeBytes += shape.Length) > Math.Max(length, shapes.Offset))
                 throw shapes.Damaged("its shapes overlap");
@@ -141,21 +143,23 @@ internal sealed class Shapefile(Func<string, Stream?> open)
     }
 
     /// <summary>Lengths and offsets count 16-bit words.</summary>
-    private static long Words(ReadOnlySpan<byte> field) => 2L * BinaryPrimitives.ReadUInt32BigEndian(field);
+    private static long Words(ReadOnlySpan<byte> field) => BytesPerWord * BinaryPrimitives.ReadUInt32BigEndian(field);
 
-    /// <summary>The shapes can be found without the index, so one that is damaged costs only a warning.</summary>
-    private List<long>? ReadIndex(string name, MapBuilder map)
+    /// <summary>
+    /// The shapes' offsets, in words. They can be found without the index, so one that is damaged costs only a warning.
+    /// </summary>
+    private List<uint>? ReadIndex(string name, MapBuilder map)
     {
         using Stream? shx = open("shx");
         if (shx is null)
             return null;
         var index = new RecordStream(shx, "The .shx", map.Limits);
-        var offsets = new List<long>();
+        var offsets = new List<uint>();
         try
         {
             long length = ReadHeader(index);
             while (index.Offset < length && offsets.Count <= map.Limits.Features.Most)
-                offsets.Add(Words(index.Take(RecordHeaderSize)));
+                offsets.Add(BinaryPrimitives.ReadUInt32BigEndian(index.Take(RecordHeaderSize)));
         }
         catch (MapException)
         {

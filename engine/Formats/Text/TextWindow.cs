@@ -19,7 +19,12 @@ internal readonly record struct TextPlace(long Line, long Column)
 /// <summary>The part of a stream that is in memory: about a megabyte, and more only while one feature needs it.</summary>
 internal sealed class TextWindow(Stream stream, Limit longest)
 {
-    private const int UsualSize = 1 << 20;
+    public const int UsualSize = 1 << 20;
+
+    private const int FirstSize = 1 << 15;
+
+    /// <summary>A buffer that is more than this many times too large is let go.</summary>
+    private const int MostSpare = 8;
 
     private byte[] buffer = [];
     private int start,
@@ -50,14 +55,14 @@ internal sealed class TextWindow(Stream stream, Limit longest)
             return false;
         ReadOnlySpan<byte> kept = Bytes;
         longest.Check(kept.Length);
-        if (buffer.Length < UsualSize || kept.Length > buffer.Length / 2)
-            buffer = GC.AllocateUninitializedArray<byte>(
-                (int)Math.Clamp(2L * buffer.Length, 1 << 15, Math.Max(UsualSize, longest.Most + 1))
-            );
+        long usual = Math.Clamp(2L * buffer.Length, FirstSize, UsualSize);
+        long size = Math.Clamp(2L * kept.Length, usual, Math.Max(UsualSize, longest.Most + 1));
+        if (size > buffer.Length || buffer.Length > MostSpare * size)
+            buffer = GC.AllocateUninitializedArray<byte>((int)size);
         kept.CopyTo(buffer);
         (start, end) = (0, kept.Length);
-        end += stream.ReadAtLeast(buffer.AsSpan(end), buffer.Length - end, throwOnEndOfStream: false);
-        IsLast = end < buffer.Length;
+        end += stream.ReadAtLeast(buffer.AsSpan(end..(int)size), (int)size - end, throwOnEndOfStream: false);
+        IsLast = end < size;
         return true;
     }
 }

@@ -53,12 +53,12 @@ internal sealed class TopoJsonArcs(MapBuilder map)
             arcBatches.ForEach(Decode);
 
         // A small file can use a long arc many times, so all are counted before any is copied.
-        long[][] sizes = [.. layers.Select(Measure)];
-        for (int layer = 0; layer < layers.Count; layer++)
+        layers.ForEach(Count);
+        foreach (LayerBuilder layer in layers)
         {
-            List<FeatureBatch> batches = layers[layer].Batches;
-            for (int i = 0; i < batches.Count; i++)
-                batches[i] = Expand(batches[i], (int)sizes[layer][i]);
+            StoredBatch[] expanded = [.. layer.Batches.SelectMany(Expand)];
+            layer.Batches.Clear();
+            layer.Batches.AddRange(expanded);
         }
     }
 
@@ -74,7 +74,9 @@ internal sealed class TopoJsonArcs(MapBuilder map)
     {
         map.Note(builder);
         FeatureBatch batch = builder.Seal();
-        map.Limits.Vertices.Check(positions += Math.Max(batch.Positions.Length, batch.Count));
+        positions += Math.Max(batch.Positions.Length, batch.Count);
+        map.Limits.Vertices.Check(positions);
+        map.Limits.HeldVertices.Check(positions);
         int parts = 0;
         foreach (FeatureEntry entry in batch.Entries)
             arcs.Add(entry.PartsEnd > parts ? batch.PartAt(parts++) : default);
@@ -106,14 +108,13 @@ internal sealed class TopoJsonArcs(MapBuilder map)
             : throw new MapException("The topology's transform gives coordinates that are not finite.");
     }
 
-    /// <summary>The most positions that each of a layer's batches can expand to.</summary>
-    private long[] Measure(LayerBuilder layer)
+    /// <summary>Checks a layer's arc indexes, and counts the positions that they stand for against the limit.</summary>
+    private void Count(LayerBuilder layer)
     {
-        var sizes = new long[layer.Batches.Count];
-        for (int i = 0, before = 0; i < sizes.Length; before += layer.Batches[i++].Count)
+        int before = 0;
+        foreach (FeatureBatch batch in layer.Batches.Select(stored => stored.Load()))
         {
-            FeatureBatch batch = layer.Batches[i];
-            sizes[i] = batch.Positions.Length;
+            long added = 0;
             for (int part = 0, at = 0; part < batch.Parts.Length; at = batch.Parts[part++].PositionsEnd)
             {
                 for (; at < batch.Parts[part].PositionsEnd && batch.Parts[part].Kind != PartKind.Points; at++)
@@ -128,20 +129,58 @@ internal sealed class TopoJsonArcs(MapBuilder map)
                         throw new MapException(
                             $"Geometry {before + batch.FeatureAt(at) + 1} of the object {Excerpt.Of(layer.Name)} uses arc {index}, but {fault}."
                         );
-                    sizes[i] += Arc(index).Positions.Length - 1;
+                    added += Arc(index).Positions.Length - 1;
                 }
             }
 
-            map.Count(0, sizes[i] - batch.Positions.Length, 0);
+            map.Count(0, added, 0);
+            before += batch.Count;
+        }
+    }
+
+    /// <summary>A few indexes can stand for many positions, so one batch may become several. It is used up.</summary>
+    private IEnumerable<StoredBatch> Expand(StoredBatch stored)
+    {
+        if (stored.IsBarePoints)
+        {
+            stored.ChangePositions(points => Transform(points));
+            yield return stored;
+            yield break;
         }
 
-        return sizes;
+        FeatureBatch batch = stored.Load();
+        stored.Free();
+        for (int first = 0, end = 0; first < batch.Count; first = end)
+        {
+            long most = 0;
+            while (end < batch.Count && most < FeatureBatch.FullPositions)
+                most += MostPositions(batch.Feature(end++, spareId: 0));
+            map.Cancel.ThrowIfCancellationRequested();
+            map.Limits.HeldVertices.Check(most);
+            yield return new StoredBatch(Expand(batch.Take(first, end), (int)most), map.Options.Spill);
+        }
+    }
+
+    private long MostPositions(SourceFeature feature)
+    {
+        long most = 0;
+        foreach (Part part in feature.Parts)
+        {
+            foreach (Position item in part.Positions.Span)
+                most += part.Kind == PartKind.Points ? 1 : Arc(item.X).Positions.Length;
+        }
+
+        return most;
+    }
+
+    private void Transform(Span<Position> points)
+    {
+        foreach (ref Position point in points)
+            point = Transform(point);
     }
 
     private FeatureBatch Expand(FeatureBatch batch, int most)
     {
-        if (batch.IsBarePoints)
-            return batch with { Positions = Array.ConvertAll(batch.Positions, Transform) };
         bool hasHeights = batch.Heights.Length > 0 || arcsHaveHeights;
         var expanded = new Expansion(most, hasHeights);
         var parts = new PartEntry[batch.Parts.Length];
@@ -150,8 +189,7 @@ internal sealed class TopoJsonArcs(MapBuilder map)
             Part part = batch.PartAt(index);
             if (part.Kind == PartKind.Points)
             {
-                foreach (ref Position point in batch.PositionsOf(index).Span)
-                    point = Transform(point);
+                Transform(batch.PositionsOf(index).Span);
                 expanded.Append(part, isReversed: false);
             }
             else

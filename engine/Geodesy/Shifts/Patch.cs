@@ -13,12 +13,12 @@ internal sealed record Patch(Cell Cell, ShiftChoice Choice, Sample[] Corners)
     public bool IsUniform => Array.TrueForAll(Corners, corner => corner.Shift == Corners[0].Shift);
 
     /// <summary>Finds the patches of a system's vertices, in an order that does not depend on the threads.</summary>
-    public static Patch[] Survey(Position[][] batches, ShiftChoice choice, Workers workers)
+    public static Patch[] Survey(int batches, Func<int, Position[]> verticesOf, ShiftChoice choice, Workers workers)
     {
         var boxes = new Dictionary<Cell, Box>();
-        workers.For(batches.Length, batch =>
+        workers.For(batches, batch =>
         {
-            Dictionary<Cell, Box> found = Boxes(batches[batch]);
+            Dictionary<Cell, Box> found = Boxes(verticesOf(batch));
             lock (boxes)
             {
                 foreach ((Cell cell, Box box) in found)

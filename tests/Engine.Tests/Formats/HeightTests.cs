@@ -31,7 +31,7 @@ public sealed class HeightTests
         Assert.Equal(expected, Shapes(kept));
         Assert.Empty(kept.Warnings);
         Assert.All(Read(file).Layers, layer =>
-            Assert.All(((FeatureList)layer.Features).Batches, batch => Assert.Empty(batch.Heights))
+            Assert.All(((FeatureList)layer.Features).Batches, batch => Assert.Empty(batch.Load().Heights))
         );
     }
 

@@ -1,0 +1,125 @@
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using TopoTiles.Engine.Plane;
+
+namespace TopoTiles.Engine.Maps;
+
+/// <summary>
+/// A <see cref="FeatureBatch"/> that waits in a spill, or in memory if there is none, with the facts that can be had
+/// without loading it. What is loaded may be the batch's own arrays, so only <see cref="Change"/> and
+/// <see cref="ChangePositions"/> may write to them. Any number of threads may load it while none changes it.
+/// </summary>
+internal sealed class StoredBatch
+{
+    private readonly Column<Position> positions;
+    private readonly Column<PartEntry> parts;
+    private readonly Column<FeatureEntry> entries;
+    private readonly Column<byte> attributes;
+    private readonly Column<double> heights;
+
+    public StoredBatch(FeatureBatch batch, Spill? spill)
+    {
+        positions = new(spill);
+        parts = new(spill);
+        entries = new(spill);
+        attributes = new(spill);
+        heights = new(spill);
+        Store(batch);
+
+        Count = batch.Count;
+        foreach (FeatureEntry entry in batch.Entries)
+            OwnIds += entry.HasOwnId ? 1 : 0;
+    }
+
+    /// <summary>The number of features.</summary>
+    public int Count { get; }
+
+    /// <summary>How many of them have an id of their own.</summary>
+    public int OwnIds { get; }
+
+    public int PositionCount => positions.Length;
+
+    /// <inheritdoc cref="FeatureBatch.IsBarePoints"/>
+    public bool IsBarePoints => entries.Length == 0;
+
+    /// <summary>The largest magnitude of any x, and of any y.</summary>
+    public Position Reach { get; private set; }
+
+    public FeatureBatch Load() =>
+        new(positions.Load(), parts.Load(), entries.Load(), attributes.Load()) { Heights = heights.Load() };
+
+    public Position[] LoadPositions() => positions.Load();
+
+    public FeatureEntry[] LoadEntries() => entries.Load();
+
+    public byte[] LoadAttributes() => attributes.Load();
+
+    /// <param name="change">Returns the same features in a new form, or null if it left them as they were.</param>
+    public void Change(Func<FeatureBatch, FeatureBatch?> change)
+    {
+        if (change(Load()) is { } changed)
+            Store(changed);
+    }
+
+    public void ChangePositions(Action<Position[]> change)
+    {
+        Position[] changed = positions.Load();
+        change(changed);
+        Store(changed);
+    }
+
+    /// <summary>Gives back its room in the spill, and then cannot be loaded. A batch in memory stays as it is.</summary>
+    public void Free()
+    {
+        positions.Free();
+        parts.Free();
+        entries.Free();
+        attributes.Free();
+        heights.Free();
+    }
+
+    private static Position ReachOf(Position[] all)
+    {
+        Vector128<double> reach = Vector128<double>.Zero;
+        foreach (Vector128<double> position in MemoryMarshal.Cast<Position, Vector128<double>>(all.AsSpan()))
+            reach = Vector128.Max(reach, Vector128.Abs(position));
+        return new Position(reach[0], reach[1]);
+    }
+
+    private void Store(FeatureBatch batch)
+    {
+        Store(batch.Positions);
+        parts.Store(batch.Parts);
+        entries.Store(batch.Entries);
+        attributes.Store(batch.Attributes);
+        heights.Store(batch.Heights);
+    }
+
+    private void Store(Position[] all)
+    {
+        positions.Store(all);
+        Reach = ReachOf(all);
+    }
+
+    /// <summary>One of the batch's arrays.</summary>
+    private sealed class Column<T>(Spill? spill)
+        where T : unmanaged
+    {
+        private T[] held = [];
+        private Spill.Block? block;
+
+        public int Length { get; private set; }
+
+        public T[] Load() => block?.Read<T>() ?? held;
+
+        public void Store(T[] items)
+        {
+            Free();
+            Length = items.Length;
+            block = Length == 0 ? null : spill?.Write<T>(items);
+            held = block is null ? items : [];
+        }
+
+        public void Free() => block?.Free();
+    }
+}
