@@ -1,5 +1,6 @@
 using TopoTiles.Engine.Building.Merging;
 using TopoTiles.Engine.Building.Packing;
+using TopoTiles.Engine.Building.Ranking;
 using TopoTiles.Engine.Building.Topology;
 using TopoTiles.Engine.Chunks;
 using TopoTiles.Engine.Maps;
@@ -68,11 +69,8 @@ internal sealed class CellBuilder(TilingOptions options, LayerRole[] roles, Spil
     {
         bool isThinned = children.Any(child => child.IsThinned);
         bool hasBudget = cell.Id.Z < (options.MaxZoom ?? Ladder.DeepestZoom);
-        (RankedMap map, CutStroke[] cut) = ranker.Rank(
-            cell,
-            hasBudget ? ranker.CrowdingOf(cell, isThinned) : Crowding.None,
-            workers
-        );
+        Crowding crowding = hasBudget ? ranker.CrowdingOf(cell, isThinned) : Crowding.None;
+        (RankedMap map, CutStroke[] cut) = ranker.Rank(cell, crowding, ranker.EnoughFor(cell, hasBudget), workers);
 
         byte ceiling = ladder.At(cell.Id.Z);
         var all = ChunkContent.Of(map, ChunkKey.RootOf(cell.Id), TagCode.Coarsest);
@@ -106,7 +104,7 @@ internal sealed class CellBuilder(TilingOptions options, LayerRole[] roles, Spil
     {
         bool isThinned = children.Any(child => child.IsThinned);
         Crowding crowding = isThinned ? Crowding.Even(ladder.AreaAbove(children[0].Id.Z)) : Crowding.None;
-        (RankedMap map, _) = ranker.Rank(world, crowding, workers);
+        (RankedMap map, _) = ranker.Rank(world, crowding, Enough.Never, workers);
         return Store(map, ChunkContent.Of(map, key: default, TagCode.Coarsest), children, workers);
     }
 

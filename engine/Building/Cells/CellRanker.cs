@@ -28,8 +28,23 @@ internal sealed class CellRanker(TilingOptions options)
         return CensusOf(cell).ToCrowding(TagCode.Area(ladder.At(zoom)), floor, tightest);
     }
 
+    /// <summary>A cell need not be ranked beyond its zoom's threshold, once its tile is sure to fit.</summary>
+    public Enough EnoughFor(PlanarCell cell, bool hasBudget)
+    {
+        double nominal = TagCode.Area(ladder.At(cell.Id.Z));
+        if (!hasBudget)
+            return new Enough(nominal, int.MaxValue);
+
+        var weights = new Weights(options.MaxTileBytes);
+        double bytesLeft = (weights.Budget / Weights.Doubt) - ((long)Weights.BytesPerVertex * cell.Points.Count);
+        foreach (MapFeature feature in cell.Features.All)
+            bytesLeft -= weights.BytesOfFeature(feature.Attributes.Length);
+        double timesDrawn = Math.Max(1, (double)cell.Topology.DrawnEdges() / cell.Topology.Graph.Arcs.VertexCount);
+        return new Enough(nominal, (int)(bytesLeft / (Weights.BytesPerVertex * timesDrawn)));
+    }
+
     /// <summary>Also returns the lines that go on beyond the cell, and have yet to get their tags.</summary>
-    public (RankedMap Map, CutStroke[] CutStrokes) Rank(PlanarCell cell, Crowding crowding, Workers workers)
+    public (RankedMap Map, CutStroke[] CutStrokes) Rank(PlanarCell cell, Crowding crowding, Enough enough, Workers workers)
     {
         MapTopology topology = cell.Topology;
         var reprieve = Reprieve.For(options.Tolerance * TileId.UnitsPerPixel, ladder.AreaAbove(0));
@@ -47,7 +62,7 @@ internal sealed class CellRanker(TilingOptions options)
             lines.ByFeature,
             workers
         );
-        Ranks ranks = new RankingTask(chains, obstacles, options.Method) { Crowding = crowding }.Run(workers);
+        Ranks ranks = new RankingTask(chains, obstacles, options.Method) { Crowding = crowding, Enough = enough }.Run(workers);
         var map = new RankedMap
         {
             Features = cell.Features,

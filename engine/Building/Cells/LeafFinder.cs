@@ -59,16 +59,6 @@ internal sealed class LeafFinder(TilingOptions options, LayerRole[] roles, Spill
     private static double GrowthBy(long addedVertices, Load load) =>
         1 + ((double)Weights.BytesPerVertex * Math.Max(addedVertices, 0) / Math.Max(load.TileBytes, 1));
 
-    /// <summary>The vertices of all a cell's paths, once they have been split at their crossings.</summary>
-    private static long VerticesOf(PlanarCell cell)
-    {
-        ArcSet graph = cell.Topology.Graph;
-        long vertices = cell.Points.Count - cell.Topology.FrameRoute.Length;
-        foreach (HalfArc half in graph.Routes.Items)
-            vertices += graph.Arcs.Length(half.Arc) - 1;
-        return vertices;
-    }
-
     private bool IsTooLarge(SpilledCell cell) => CanSplit(cell) && cell.Load.Work * cell.Growth > options.CellCapacity;
 
     /// <summary>A crowded quarter must be a cell, and so must those around it, which fill its buffer.</summary>
@@ -91,7 +81,7 @@ internal sealed class LeafFinder(TilingOptions options, LayerRole[] roles, Spill
             ? Math.Max(options.CellCapacity, TilingOptions.DefaultCellCapacity)
             : SnapRounder.MostCrossings;
         PlanarCell? planar = TryNode(cell, mostCrossings, threads);
-        long added = planar is null ? VerticesPerCrossing * mostCrossings : VerticesOf(planar) - cell.Load.Positions;
+        long added = planar is null ? VerticesPerCrossing * mostCrossings : planar.Topology.DrawnEdges() + planar.Points.Count - cell.Load.Positions;
         Candidate known = candidate with { Cell = cell with { Growth = GrowthBy(added, cell.Load) } };
         NoteFullTiles(known);
 

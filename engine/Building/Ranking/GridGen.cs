@@ -17,7 +17,7 @@ internal static class GridGen
 
     public static void Sweep(Group group, double sweepsDone)
     {
-        Span<double> due = group.Outcomes;
+        Span<double> due = group.DueTimes;
         List<int> affected = [];
         Stack<int> ready = [];
         for (double sweep = sweepsDone + 1; sweep <= sweepsDone + SweepsPerRound; sweep++)
@@ -36,7 +36,7 @@ internal static class GridGen
     /// <summary>Tries each vertex that is ready, and at once those that waited for one that goes.</summary>
     private static void RemoveReady(Group group, double sweep, Stack<int> ready, List<int> affected)
     {
-        Span<double> due = group.Outcomes;
+        Span<double> due = group.DueTimes;
         while (ready.TryPop(out int v))
         {
             if (group.IsRemoved(v))

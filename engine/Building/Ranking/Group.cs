@@ -39,7 +39,7 @@ internal sealed class Group(Round round)
     public List<int> Removals { get; } = [];
 
     /// <summary>When each vertex is due. The caller brings this up to date for those that it does not remove.</summary>
-    public Span<double> Outcomes => outcomes.DueOf(slots);
+    public Span<double> DueTimes => outcomes.DueOf(slots);
 
     public void Load(SlotRange range)
     {

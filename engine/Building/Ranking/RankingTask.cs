@@ -22,6 +22,9 @@ internal sealed record RankingTask(Chains Chains, IReadOnlyList<PointSet> Points
     /// <summary>How areas are scaled, so that crowds give way first.</summary>
     public Crowding Crowding { get; init; } = Crowding.None;
 
+    /// <summary>Where Visvalingam's methods may stop. By default they go on until nothing can be removed.</summary>
+    public Enough Enough { get; init; } = Enough.Never;
+
     /// <summary>For each chain, the number of vertices at which to stop simplifying it.</summary>
     public int[]? Quotas { get; init; }
 
@@ -57,24 +60,20 @@ internal sealed record RankingTask(Chains Chains, IReadOnlyList<PointSet> Points
     /// <summary>The effective area of <paramref name="v"/> between its neighbours. It is always finite.</summary>
     public double Area(Position a, Position v, Position b)
     {
-        double ax = a.X - v.X,
-            ay = a.Y - v.Y,
-            bx = b.X - v.X,
-            by = b.Y - v.Y;
+        var toA = new Position(a.X - v.X, a.Y - v.Y);
+        var toB = new Position(b.X - v.X, b.Y - v.Y);
         if (IsGeographic)
         {
             // The scale is that of the triangle's middle. At the vertex itself it may be zero, on a pole.
-            double east = MetresPerDegree * Narrowing((a.Y + v.Y + b.Y) / 3);
-            (ax, ay, bx, by) = (ax * east, ay * MetresPerDegree, bx * east, by * MetresPerDegree);
+            double latitude = (a.Y + v.Y + b.Y) / 3;
+            double east = MetresPerDegree * Narrowing(latitude);
+            toA = InMetres(toA, east);
+            toB = InMetres(toB, east);
         }
 
-        double area = Math.Abs((ax * by) - (ay * bx)) / 2;
+        double area = Math.Abs((toA.X * toB.Y) - (toA.Y * toB.X)) / 2;
         if (Method == SimplificationMethod.Weighted && area > 0)
-            area *=
-                1
-                - (
-                    AngleWeight * ((ax * bx) + (ay * by)) / Math.Sqrt(((ax * ax) + (ay * ay)) * ((bx * bx) + (by * by)))
-                );
+            area *= WeightOfAngle(toA, toB);
         area = Crowding.OfVertex(area, v);
         return area is >= 0 and < double.MaxValue ? area : double.MaxValue;
     }
@@ -85,12 +84,23 @@ internal sealed record RankingTask(Chains Chains, IReadOnlyList<PointSet> Points
         if (IsGeographic)
         {
             double east = MetresPerDegree * Narrowing((a.Y + b.Y) / 2);
-            (a, v, b) = (InMetres(a), InMetres(v), InMetres(b));
-            Position InMetres(Position p) => new(p.X * east, p.Y * MetresPerDegree);
+            a = InMetres(a, east);
+            v = InMetres(v, east);
+            b = InMetres(b, east);
         }
 
         double offset = v.SquaredDistanceTo(a, b);
         return offset < double.MaxValue ? offset : double.MaxValue;
+    }
+
+    private static Position InMetres(Position degrees, double metresPerDegreeEast) =>
+        new(degrees.X * metresPerDegreeEast, degrees.Y * MetresPerDegree);
+
+    private static double WeightOfAngle(Position toA, Position toB)
+    {
+        double along = (toA.X * toB.X) + (toA.Y * toB.Y);
+        double lengths = Math.Sqrt(toA.SquaredDistanceTo(default) * toB.SquaredDistanceTo(default));
+        return 1 - (AngleWeight * along / lengths);
     }
 
     /// <summary>How much shorter a degree of longitude is than one of latitude.</summary>

@@ -61,6 +61,20 @@ internal sealed class Round
 
     public double DueAtStart(int slot) => timetable.DueOf(Live.Vertices[slot]);
 
+    /// <summary>Counts the vertices of a group that wait for one of another.</summary>
+    public int CountWaitingForOthers(SlotRange group)
+    {
+        int waiting = 0;
+        for (int slot = group.Start; slot < group.End; slot++)
+        {
+            SlotState state = Outcomes.StateOf(slot);
+            if (state.IsWaiting && (state.Blocker < group.Start || state.Blocker >= group.End))
+                waiting++;
+        }
+
+        return waiting;
+    }
+
     /// <summary>
     /// Counts the vertices that wait, directly or through others, for one that another group has removed.
     /// </summary>

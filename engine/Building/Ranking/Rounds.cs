@@ -16,6 +16,10 @@ internal sealed class Rounds
     private const int GroupsInLastRound = 4;
     private const int Samples = 2048;
 
+    // One group in so many is tried first. If this many times the share that may be delayed are waiting, the rest are not.
+    private const int GroupsPerTrial = 8;
+    private const int HopelessWaiting = 10;
+
     // A round should remove most of the vertices, since each rebuilds the index, but not so many that it is full of the
     // dead.
     private const double Quantile = 0.9;
@@ -53,7 +57,7 @@ internal sealed class Rounds
     {
         var rounds = new Rounds(task, workers);
         double from = 0;
-        while (double.IsFinite(from) && rounds.HasMoreToRemove)
+        while (double.IsFinite(from) && rounds.HasMoreToRemove && !task.Enough.IsMetAt(from, rounds.live.Count))
             from = rounds.Advance(from);
 
         double[] tags = rounds.timetable.Finish(rounds.live, task.Chains);
@@ -87,14 +91,17 @@ internal sealed class Rounds
         var round = new Round(task, live, timetable, workers);
         double to = IsGridGen ? from + GridGen.SweepsPerRound : NextThreshold(round, from);
         List<SlotRange> groups = live.Groups(double.IsFinite(to) ? groupSize : Everything);
-        int[] removedCounts = Run(round, groups, from, to);
-        if (groups.Count > 1 && TooManyAreDelayed(round, removedCounts.Sum()))
+        Result[]? results = groups.Count > 1 ? TryApart(round, groups, from, to) : null;
+        if (results is null)
         {
-            groupSize = Everything;
-            groups = live.Groups(groupSize);
-            removedCounts = Run(round, groups, from, to);
+            if (groups.Count > 1)
+                groupSize = Everything;
+            groups = live.Groups(Everything);
+            results = [Run(NewScratch(round), groups[0], from, to, task.Enough)];
         }
 
+        int[] removedCounts = Array.ConvertAll(results, result => result.Removed);
+        to = results[0].Reached;
         AppendToOrder(groups, removedCounts);
         live = round.Commit(groups, to, workers);
         if (!IsGridGen || removedCounts.Sum() > 0)
@@ -105,30 +112,37 @@ internal sealed class Rounds
         return groups.Count > 1 ? to : double.PositiveInfinity;
     }
 
-    private bool TooManyAreDelayed(Round round, int removedInRound) =>
-        round.CountDelayed() > task.MostDelayed * (round.Count - removedInRound);
-
-    /// <summary>
-    /// Returns how many vertices each group removed. Each lists them in the free part of the order, at its first slot.
-    /// </summary>
-    private int[] Run(Round round, List<SlotRange> groups, double from, double to)
+    /// <summary>Returns null if the groups are too much in each other's way. A few of them are enough to tell the worst cases.</summary>
+    private Result[]? TryApart(Round round, List<SlotRange> groups, double from, double to)
     {
-        int[] removedCounts = new int[groups.Count];
-        workers.For(groups.Count, () => new Scratch(new Group(round), new MinTree()), RunGroup);
-        return removedCounts;
+        var results = new Result[groups.Count];
+        ILookup<bool, int> byTrial = Enumerable.Range(0, groups.Count).ToLookup(group => group % GroupsPerTrial == 0);
+        RunAll([.. byTrial[true]]);
+        int waiting = byTrial[true].Sum(group => round.CountWaitingForOthers(groups[group]));
+        if (waiting > HopelessWaiting * task.MostDelayed * byTrial[true].Sum(group => groups[group].Count))
+            return null;
 
-        void RunGroup(int index, Scratch scratch)
-        {
-            Group group = scratch.Group;
-            group.Load(groups[index]);
-            if (IsGridGen)
-                GridGen.Sweep(group, from);
-            else
-                Visvalingam.Eliminate(group, scratch.Queue, from, to, workers.Cancel);
+        RunAll([.. byTrial[false]]);
+        int left = round.Count - results.Sum(result => result.Removed);
+        return round.CountDelayed() > task.MostDelayed * left ? null : results;
 
-            group.Removals.CopyTo(order, removed + groups[index].Start);
-            removedCounts[index] = group.Removals.Count;
-        }
+        void RunAll(int[] chosen) =>
+            workers.For(chosen.Length, () => NewScratch(round), (turn, scratch) => results[chosen[turn]] = Run(scratch, groups[chosen[turn]], from, to, Enough.Never));
+    }
+
+    /// <summary>The group lists the vertices that it removed in the free part of the order, at its first slot.</summary>
+    private Result Run(Scratch scratch, SlotRange slots, double from, double to, Enough enough)
+    {
+        Group group = scratch.Group;
+        group.Load(slots);
+        double reached = to;
+        if (IsGridGen)
+            GridGen.Sweep(group, from);
+        else
+            reached = Visvalingam.Eliminate(group, scratch.Queue, from, to, enough, workers.Cancel);
+
+        group.Removals.CopyTo(order, removed + slots.Start);
+        return new Result(group.Removals.Count, reached);
     }
 
     /// <summary>Closes the gaps between the lists that the groups left in the free part of the order.</summary>
@@ -142,6 +156,10 @@ internal sealed class Rounds
             removed += listed.Length;
         }
     }
+
+    private static Scratch NewScratch(Round round) => new(new Group(round), new MinTree());
+
+    private readonly record struct Result(int Removed, double Reached);
 
     private readonly record struct Scratch(Group Group, MinTree Queue);
 }

@@ -6,32 +6,49 @@ namespace TopoTiles.Engine.Building.Ranking;
 /// </summary>
 internal static class Visvalingam
 {
-    /// <summary>Takes a group from one threshold to the next.</summary>
-    public static void Eliminate(Group group, MinTree queue, double from, double to, CancellationToken cancel)
+    /// <summary>Takes a group from one threshold to the next, or until that is <paramref name="enough"/>.</summary>
+    /// <returns>The threshold that it reached.</returns>
+    public static double Eliminate(Group group, MinTree queue, double from, double to, Enough enough, CancellationToken cancel)
     {
-        queue.Reset(group.Outcomes);
+        queue.Reset(group.DueTimes);
         List<int> affected = [];
-        for (double now = from; queue.Least <= Math.Min(to, double.MaxValue); )
+        double now = from;
+        double reached = to;
+        while (queue.Least <= Math.Min(to, double.MaxValue))
         {
             cancel.ThrowIfCancellationRequested();
-            now = double.MaxNative(now, queue.Least);
-            int v = queue.IndexOfLeast();
-            if (group.BlockedUntil(v, now) is { } until)
+            if (queue.Least > now && enough.IsMetAt(now, group.Count - group.Removals.Count))
             {
-                queue.Set(v, until);
-                continue;
+                reached = now;
+                break;
             }
 
-            affected.Clear();
-            group.Remove(v, now, affected);
-            queue.Set(v, double.PositiveInfinity);
-            foreach (int other in affected)
-                queue.Set(other, group.Area(other));
+            now = double.MaxNative(now, queue.Least);
+            TryRemove(queue.IndexOfLeast(), now, group, queue, affected);
         }
 
-        Span<double> outcomes = group.Outcomes;
-        for (int v = 0; v < outcomes.Length; v++)
+        Span<double> due = group.DueTimes;
+        for (int v = 0; v < due.Length; v++)
+        {
             if (!group.IsRemoved(v))
-                outcomes[v] = queue[v];
+                due[v] = queue[v];
+        }
+
+        return reached;
+    }
+
+    private static void TryRemove(int v, double now, Group group, MinTree queue, List<int> affected)
+    {
+        if (group.BlockedUntil(v, now) is { } until)
+        {
+            queue.Set(v, until);
+            return;
+        }
+
+        affected.Clear();
+        group.Remove(v, now, affected);
+        queue.Set(v, double.PositiveInfinity);
+        foreach (int other in affected)
+            queue.Set(other, group.Area(other));
     }
 }

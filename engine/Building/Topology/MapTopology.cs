@@ -36,6 +36,15 @@ internal sealed record MapTopology(
     /// <summary>For each node, the half-arcs that leave it with a line on them.</summary>
     public Lists<HalfArc> LinesLeaving() => Graph.Leaving(arc => !Lines[arc].IsEmpty);
 
+    /// <summary>The edges of all the features' paths, with a shared one counted for each.</summary>
+    public long DrawnEdges()
+    {
+        long edges = 0;
+        foreach (HalfArc half in Graph.Routes.Items.AsSpan(..^FrameRoute.Length))
+            edges += Graph.Arcs.Length(half.Arc) - 1;
+        return edges;
+    }
+
     public double LengthOfLines() =>
         Enumerable
             .Range(0, Graph.Count)

@@ -1,6 +1,7 @@
 using TopoTiles.Engine.Building.Cells;
 using TopoTiles.Engine.Building.Merging;
 using TopoTiles.Engine.Building.Packing;
+using TopoTiles.Engine.Building.Ranking;
 using TopoTiles.Engine.Building.Spilling;
 using TopoTiles.Engine.Chunks;
 using TopoTiles.Engine.Maps;
@@ -23,7 +24,7 @@ internal sealed class OneCell
         source = SpilledMap.Of(map, this.options, spill, Workers.One);
         Cell = LeafNoder.Node(source.World, source.Roles, SnapRounder.MostCrossings, Workers.One);
         Crowding = thins ? Crowding.Even(floor: 2) : Crowding.None;
-        Ranked = new CellRanker(this.options).Rank(Cell, Crowding, Workers.One).Map;
+        Ranked = new CellRanker(this.options).Rank(Cell, Crowding, Enough.Never, Workers.One).Map;
     }
 
     public PlanarCell Cell { get; }
