@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
@@ -12,6 +13,7 @@ internal sealed class PointTree
 {
     public const int Root = 0;
 
+    private const int PositionsAtOnce = 64;
     private const int PositionsPerTask = 1 << 15;
 
     private readonly int leafSize;
@@ -210,7 +212,11 @@ internal sealed class PointTree
         private int next;
         private int leafEnd;
 
-        public readonly int Current => next - 1;
+        // A bit for each position before those, from the first, that was found and is still to be given.
+        private int first;
+        private ulong found;
+
+        public int Current { get; private set; }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public readonly Search GetEnumerator() => this;
@@ -220,12 +226,19 @@ internal sealed class PointTree
         {
             while (true)
             {
-                while (next < leafEnd)
+                if (found != 0)
                 {
-                    Position position = positions[next];
-                    next++;
-                    if (strip.MayHold(position))
-                        return true;
+                    Current = first + BitOperations.TrailingZeroCount(found);
+                    found &= found - 1;
+                    return true;
+                }
+
+                if (next < leafEnd)
+                {
+                    first = next;
+                    next = Math.Min(leafEnd, first + PositionsAtOnce);
+                    found = strip.MayHold(positions.AsSpan(first..next));
+                    continue;
                 }
 
                 if (node == endNode)

@@ -1,4 +1,7 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace TopoTiles.Engine.Plane;
 
@@ -103,6 +106,33 @@ internal readonly struct Strip
         return Box.Contains(p) & !((offset < low) | (offset > high));
     }
 
+    /// <summary>A bit for each of up to 64 positions that it may hold. Where it can, it tests four at a time.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ulong MayHold(ReadOnlySpan<Position> positions)
+    {
+        const int Lanes = 4;
+        ulong held = 0;
+        if (!Avx.IsSupported || positions.Length < Lanes)
+        {
+            for (int i = 0; i < positions.Length; i++)
+                held |= (MayHold(positions[i]) ? 1UL : 0) << i;
+            return held;
+        }
+
+        // The last four may overlap those before them.
+        ReadOnlySpan<Vector128<double>> pairs = MemoryMarshal.Cast<Position, Vector128<double>>(positions);
+        for (int next = 0; next < pairs.Length; next += Lanes)
+        {
+            int first = Math.Min(next, pairs.Length - Lanes);
+            ReadOnlySpan<Vector128<double>> four = pairs.Slice(first, Lanes);
+            var even = Vector256.Create(four[0], four[2]);
+            var odd = Vector256.Create(four[1], four[3]);
+            held |= (ulong)MayHold(Avx.UnpackLow(even, odd), Avx.UnpackHigh(even, odd)) << first;
+        }
+
+        return held;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool MayMeet(in Box other)
     {
@@ -137,6 +167,20 @@ internal readonly struct Strip
         }
 
         return false;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private uint MayHold(Vector256<double> xs, Vector256<double> ys)
+    {
+        Vector256<double> offsets = ((ys - Vector256.Create(origin.Y)) * dx) - ((xs - Vector256.Create(origin.X)) * dy);
+        Vector256<double> outside =
+            Vector256.LessThan(xs, Vector256.Create(Box.MinX))
+            | Vector256.GreaterThan(xs, Vector256.Create(Box.MaxX))
+            | Vector256.LessThan(ys, Vector256.Create(Box.MinY))
+            | Vector256.GreaterThan(ys, Vector256.Create(Box.MaxY))
+            | Vector256.LessThan(offsets, Vector256.Create(low))
+            | Vector256.GreaterThan(offsets, Vector256.Create(high));
+        return outside.ExtractMostSignificantBits() ^ 0b1111;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

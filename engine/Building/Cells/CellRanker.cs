@@ -44,7 +44,12 @@ internal sealed class CellRanker(TilingOptions options)
     }
 
     /// <summary>Also returns the lines that go on beyond the cell, and have yet to get their tags.</summary>
-    public (RankedMap Map, CutStroke[] CutStrokes) Rank(PlanarCell cell, Crowding crowding, Enough enough, Workers workers)
+    public (RankedMap Map, CutStroke[] CutStrokes) Rank(
+        PlanarCell cell,
+        Crowding crowding,
+        Enough enough,
+        Workers workers
+    )
     {
         MapTopology topology = cell.Topology;
         var reprieve = Reprieve.For(options.Tolerance * TileId.UnitsPerPixel, ladder.AreaAbove(0));
@@ -62,7 +67,9 @@ internal sealed class CellRanker(TilingOptions options)
             lines.ByFeature,
             workers
         );
-        Ranks ranks = new RankingTask(chains, obstacles, options.Method) { Crowding = crowding, Enough = enough }.Run(workers);
+        Ranks ranks = new RankingTask(chains, obstacles, options.Method) { Crowding = crowding, Enough = enough }.Run(
+            workers
+        );
         var map = new RankedMap
         {
             Features = cell.Features,

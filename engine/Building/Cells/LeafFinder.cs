@@ -81,7 +81,9 @@ internal sealed class LeafFinder(TilingOptions options, LayerRole[] roles, Spill
             ? Math.Max(options.CellCapacity, TilingOptions.DefaultCellCapacity)
             : SnapRounder.MostCrossings;
         PlanarCell? planar = TryNode(cell, mostCrossings, threads);
-        long added = planar is null ? VerticesPerCrossing * mostCrossings : planar.Topology.DrawnEdges() + planar.Points.Count - cell.Load.Positions;
+        long added = planar is null
+            ? VerticesPerCrossing * mostCrossings
+            : planar.Topology.DrawnEdges() + planar.Points.Count - cell.Load.Positions;
         Candidate known = candidate with { Cell = cell with { Growth = GrowthBy(added, cell.Load) } };
         NoteFullTiles(known);
 

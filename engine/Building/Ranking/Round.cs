@@ -9,7 +9,7 @@ namespace TopoTiles.Engine.Building.Ranking;
 /// </summary>
 internal sealed class Round
 {
-    private const int LeafSize = 16;
+    private const int LeafSize = 48;
     private const int BlockSize = 1 << 14;
 
     private readonly Timetable timetable;

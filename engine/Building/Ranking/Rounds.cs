@@ -127,7 +127,11 @@ internal sealed class Rounds
         return round.CountDelayed() > task.MostDelayed * left ? null : results;
 
         void RunAll(int[] chosen) =>
-            workers.For(chosen.Length, () => NewScratch(round), (turn, scratch) => results[chosen[turn]] = Run(scratch, groups[chosen[turn]], from, to, Enough.Never));
+            workers.For(
+                chosen.Length,
+                () => NewScratch(round),
+                (turn, scratch) => results[chosen[turn]] = Run(scratch, groups[chosen[turn]], from, to, Enough.Never)
+            );
     }
 
     /// <summary>The group lists the vertices that it removed in the free part of the order, at its first slot.</summary>

@@ -8,7 +8,14 @@ internal static class Visvalingam
 {
     /// <summary>Takes a group from one threshold to the next, or until that is <paramref name="enough"/>.</summary>
     /// <returns>The threshold that it reached.</returns>
-    public static double Eliminate(Group group, MinTree queue, double from, double to, Enough enough, CancellationToken cancel)
+    public static double Eliminate(
+        Group group,
+        MinTree queue,
+        double from,
+        double to,
+        Enough enough,
+        CancellationToken cancel
+    )
     {
         queue.Reset(group.DueTimes);
         List<int> affected = [];
