@@ -17,6 +17,7 @@ public class TileBudgetTests
         South = 45.01;
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void A_quarter_of_a_million_parcels_fit_every_tile_with_no_gap()
     {
         TileSet set = Parcels(500).Tiles();
@@ -51,6 +52,7 @@ public class TileBudgetTests
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void A_million_points_thin_evenly_and_stay_once_they_have_appeared()
     {
         var random = new Random(1);
@@ -68,6 +70,7 @@ public class TileBudgetTests
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void Half_a_million_street_segments_fit_every_tile()
     {
         // Before zoom 10 a block is so few units long that rounding may hide it.

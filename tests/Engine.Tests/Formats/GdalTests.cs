@@ -97,6 +97,7 @@ public sealed class GdalTests
     [InlineData(28355, 145, -37.8)]
     [InlineData(27200, 174.8, -41.3)]
     [InlineData(3031, 166.7, -77.8)]
+    [Trait("Speed", "Slow")]
     public void Each_system_gives_the_same_place_within_five_metres(int code, double longitude, double latitude)
     {
         Position[] places =

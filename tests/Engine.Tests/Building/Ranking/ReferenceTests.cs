@@ -43,6 +43,7 @@ public class ReferenceTests
     [Theory]
     [InlineData("contours")]
     [InlineData("countries")]
+    [Trait("Speed", "Slow")]
     public void In_many_groups_each_threshold_keeps_within_a_hundredth_of_a_naive_run(string map)
     {
         RankingTask task = (
@@ -57,6 +58,7 @@ public class ReferenceTests
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void A_large_real_map_keeps_within_a_hundredth_of_a_sequential_run()
     {
         RankingTask task = Countries("countries-10m.json");
@@ -68,6 +70,7 @@ public class ReferenceTests
 
     [Theory]
     [MemberData(nameof(SimplifierTests.Methods), MemberType = typeof(SimplifierTests))]
+    [Trait("Speed", "Slow")]
     public void One_two_and_eight_threads_give_the_same_tags_and_order(SimplificationMethod method)
     {
         RankingTask task = Countries("countries-50m.json") with { Method = method, GroupSize = 2000 };

@@ -12,6 +12,7 @@ public class SimplifierTests
 
     [Theory]
     [MemberData(nameof(Methods))]
+    [Trait("Speed", "Slow")]
     public void Degenerate_maps_are_sound_at_every_stop(SimplificationMethod method)
     {
         for (int seed = 0; seed < GuaranteeTests.Seeds; seed++)

@@ -21,6 +21,7 @@ public sealed class MovedMapTests
 
     [Theory]
     [MemberData(nameof(Seeds))]
+    [Trait("Speed", "Slow")]
     public void A_map_covers_the_same_ground_wherever_it_is_and_however_it_is_written(int seed)
     {
         var random = new Random(seed);

@@ -21,6 +21,7 @@ public sealed partial class EverySystemTests
         AssertRight([.. Codes.AsParallel().Select(code => Compare(code, $"{code}"))]);
 
     [ProgramFact("gdalsrsinfo")]
+    [Trait("Speed", "Slow")]
     public void Each_WKT_that_GDAL_writes_is_within_a_metre_or_warns_of_the_distance()
     {
         const int CodesPerProcess = 1100;

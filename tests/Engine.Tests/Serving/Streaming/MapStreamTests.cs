@@ -82,6 +82,7 @@ public class MapStreamTests(Xunit.Abstractions.ITestOutputHelper output)
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task With_no_end_given_a_large_map_stops_at_the_default_size()
     {
         var random = new Random(1);
