@@ -5,7 +5,7 @@ namespace TopoTiles.Service;
 /// <summary>Admits work, first come first served, while its estimated peaks fit in a budget of bytes together.</summary>
 internal sealed class MemoryGate(long budget, int mostAtOnce) : IDisposable
 {
-    /// <summary>About what the engine needs for each vertex that it holds.</summary>
+    /// <summary>About what a stream needs for each vertex that it holds.</summary>
     public const int BytesPerVertex = 150;
 
     private readonly ConcurrencyLimiter megabytes = new(

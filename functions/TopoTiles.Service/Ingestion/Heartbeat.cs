@@ -28,11 +28,8 @@ internal sealed class Heartbeat : IAsyncDisposable
             using var timer = new PeriodicTimer(TimeSpan.FromTicks(Math.Min(Tick.Ticks, lease.Ticks / 4)));
             while (await timer.WaitForNextTickAsync(work.Token))
             {
-                (string Stage, double Done, DateTimeOffset Time) next = (
-                    progress.Stage,
-                    Math.Max(sent.Done, progress.Done),
-                    clock.GetUtcNow()
-                );
+                (string stage, double done) = progress.Read();
+                (string Stage, double Done, DateTimeOffset Time) next = (stage, done, clock.GetUtcNow());
                 if ((next.Stage, next.Done) == (sent.Stage, sent.Done) && next.Time - sent.Time < lease / 4)
                     continue;
                 try

@@ -5,52 +5,86 @@ using TopoTiles.Service.Telemetry;
 
 namespace TopoTiles.Service.Ingestion;
 
-/// <summary>The stage that an ingestion is in, and how far along it is. It times each stage.</summary>
+/// <summary>
+/// The stage that an ingestion is in, and how far along it is. Reports may come from any thread, and late, but neither
+/// ever goes back. It times each stage.
+/// </summary>
 internal sealed class IngestionProgress(string map, Meters meters, ILogger log)
 {
-    private const double ReadingEnds = 0.3;
-    private const double BuildingEnds = 0.85;
+    private static readonly Stage Reading = new("reading", 0, 0.25);
+    private static readonly Stage Noding = new("noding", Reading.End, 0.3);
+    private static readonly Stage Ranking = new("ranking", Noding.End, 0.7);
+    private static readonly Stage Packing = new("packing", Ranking.End, 0.8);
+    private static readonly Stage Budgeting = new("budgeting", Packing.End, 0.85);
+    private static readonly Stage Storing = new("storing", Budgeting.End, 0.99);
 
-    private static readonly int BuildStages = Enum.GetValues<BuildStage>().Length;
-
-    private volatile Step step = new(NameOf(BuildStage.Reading), () => 0);
+    private readonly Lock gate = new();
+    private Stage stage = Reading;
+    private double done;
     private long entered = Stopwatch.GetTimestamp();
+    private Stream? upload;
 
-    public string Stage => step.Name;
-
-    public double Done => Math.Round(step.Done(), 2);
-
-    public void Reading(Stream upload) =>
-        step = step with { Done = () => ReadingEnds * Math.Min(1, upload.Position / (upload.Length + 1.0)) };
-
-    public void Building(BuildStage stage)
+    /// <summary>The stage's name, and the share of the whole ingestion that is done.</summary>
+    public (string Stage, double Done) Read()
     {
-        if (stage != BuildStage.Reading)
-            Enter(NameOf(stage), () => double.Lerp(ReadingEnds, BuildingEnds, ((int)stage - 1.0) / (BuildStages - 1)));
+        lock (gate)
+        {
+            if (upload is not null)
+                Report(Reading, upload.Position / (upload.Length + 1.0));
+            return (stage.Name, Math.Round(done, 2));
+        }
     }
 
-    /// <summary>Enters the last stage, and returns where to report the share that is stored.</summary>
-    public Action<double> Storing()
+    /// <summary>The engine does not tell how much it has read, so this stream's position does.</summary>
+    public void Follow(Stream content)
     {
-        double stored = 0;
-        Enter("storing", () => double.Lerp(BuildingEnds, 0.99, stored));
-        return share => stored = share;
+        lock (gate)
+            upload = content;
     }
+
+    /// <inheritdoc cref="BuildProgress"/>
+    public void Built(BuildStage reported, double share) => Report(StageOf(reported), share);
+
+    public void Stored(double share) => Report(Storing, share);
 
     public void EndStage()
     {
-        meters.StageEnded(Stage, Stopwatch.GetElapsedTime(entered));
-        entered = Stopwatch.GetTimestamp();
+        lock (gate)
+        {
+            meters.StageEnded(stage.Name, Stopwatch.GetElapsedTime(entered));
+            entered = Stopwatch.GetTimestamp();
+        }
     }
 
-    private static string NameOf(BuildStage stage) => stage.ToString().ToLowerInvariant();
+    private static Stage StageOf(BuildStage stage) =>
+        stage switch
+        {
+            BuildStage.Reading => Reading,
+            BuildStage.Noding => Noding,
+            BuildStage.Ranking => Ranking,
+            BuildStage.Packing => Packing,
+            BuildStage.Budgeting => Budgeting,
+            _ => throw new ArgumentOutOfRangeException(nameof(stage)),
+        };
 
-    private void Enter(string stage, Func<double> done)
+    private void Report(Stage reported, double share)
+    {
+        lock (gate)
+        {
+            if (reported.Start > stage.Start)
+                Enter(reported);
+            done = Math.Max(done, double.Lerp(reported.Start, reported.End, Math.Min(share, 1)));
+        }
+    }
+
+    private void Enter(Stage next)
     {
         EndStage();
-        step = new Step(stage, done);
-        log.StageEntered(map, stage);
+        stage = next;
+        upload = null;
+        log.StageEntered(map, next.Name);
     }
 
-    private sealed record Step(string Name, Func<double> Done);
+    /// <summary>A stage as clients know it, and the part of the whole that it stands for.</summary>
+    private sealed record Stage(string Name, double Start, double End);
 }

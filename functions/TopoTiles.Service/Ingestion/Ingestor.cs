@@ -35,8 +35,7 @@ internal sealed class Ingestor(
     /// <summary>Until an upload is this old, an attempt that loses storage is not held against it.</summary>
     private static readonly TimeSpan LongestOutage = TimeSpan.FromDays(1);
 
-    // Ingestion keeps every core busy, so more than a few at once would only make each one later.
-    private readonly MemoryGate gate = new(settings.IngestionBytes, mostAtOnce: 4);
+    private readonly MemoryGate gate = new(settings.IngestionBytes, Allowance.MostAtOnce);
     private readonly ConcurrentDictionary<UploadId, bool> running = [];
 
     /// <summary>Ingests the blob as it is now, unless that is done, under way or out of date. A bad file does not throw.</summary>
@@ -55,9 +54,10 @@ internal sealed class Ingestor(
                 return;
             try
             {
-                // An attempt that did not finish may have lacked memory, so the next has all of it.
-                long estimate = record.Attempts > 0 ? settings.IngestionBytes : await EstimateAsync(upload, stop);
-                if (await AdmitAsync(upload, estimate, stop))
+                // An attempt that did not finish may have lacked memory or disk, so the next has all of both.
+                Allowance allowance =
+                    record.Attempts > 0 ? Allowance.All(settings.IngestionBytes) : await EstimateAsync(upload, stop);
+                if (await AdmitAsync(upload, allowance, stop))
                     return;
             }
             catch (UploadChangedException)
@@ -73,18 +73,18 @@ internal sealed class Ingestor(
 
     public void Dispose() => gate.Dispose();
 
-    private async Task<long> EstimateAsync(Upload upload, CancellationToken stop)
+    private async Task<Allowance> EstimateAsync(Upload upload, CancellationToken stop)
     {
-        byte[] head = new byte[Math.Min(upload.Length, PeakMemory.HeadLength)];
+        byte[] head = new byte[Math.Min(upload.Length, Allowance.HeadLength)];
         if (head.Length > 0)
             await uploads.ReadAsync(upload.Id, 0, head, stop);
-        return PeakMemory.Estimate(upload.Length, head);
+        return Allowance.For(upload.Length, head, settings.IngestionBytes);
     }
 
-    /// <summary>Returns false if the upload is queued again, because its estimate was too low.</summary>
-    private async Task<bool> AdmitAsync(Upload upload, long estimate, CancellationToken stop)
+    /// <summary>Returns false if the upload is queued again, because it needs the instance to itself.</summary>
+    private async Task<bool> AdmitAsync(Upload upload, Allowance allowance, CancellationToken stop)
     {
-        using IDisposable admission = await gate.EnterAsync(estimate, stop);
+        using IDisposable admission = await gate.EnterAsync(allowance.Bytes, stop);
 
         var version = VersionId.New(upload.Map);
         MapRecord claimed = await maps.ChangeAsync(
@@ -101,22 +101,18 @@ internal sealed class Ingestor(
         }
 
         log.IngestionStarted(version.Map, version.Version, upload.Length, claimed.Attempts);
-        try
-        {
-            string outcome = await AttemptAsync(upload, version, isAlone: estimate >= settings.IngestionBytes, stop);
-            meters.IngestionEnded(outcome);
-            return outcome != Interrupted;
-        }
-        finally
-        {
-            // An instance that only serves tiles from now on would otherwise hold a large map's garbage for a long time.
-            if (estimate > 256 * Settings.Megabyte)
-                GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
-        }
+        string outcome = await AttemptAsync(upload, version, allowance, stop);
+        meters.IngestionEnded(outcome);
+        return outcome != Interrupted;
     }
 
     /// <summary>Does the claimed work, records how it ended, and returns a word for that.</summary>
-    private async Task<string> AttemptAsync(Upload upload, VersionId version, bool isAlone, CancellationToken stop)
+    private async Task<string> AttemptAsync(
+        Upload upload,
+        VersionId version,
+        Allowance allowance,
+        CancellationToken stop
+    )
     {
         long started = Stopwatch.GetTimestamp();
         var progress = new IngestionProgress(version.Map, meters, log);
@@ -125,14 +121,7 @@ internal sealed class Ingestor(
         await using var heartbeat = new Heartbeat(version, progress, maps, settings.Lease, clock, limit.Token);
         try
         {
-            // The engine blocks for as long as it works, so it gets a thread that requests do not need.
-            TileSet set = await Task.Factory.StartNew(
-                () => Build(upload, progress, heartbeat.Token),
-                heartbeat.Token,
-                TaskCreationOptions.LongRunning,
-                TaskScheduler.Default
-            );
-            await chunks.WriteAsync(version, set, progress.Storing(), heartbeat.Token);
+            await StoreAsync(upload, version, allowance, progress, heartbeat.Token);
             MapRecord published = await maps.ChangeAsync(
                 version.Map,
                 record => record.Publish(version.Version, upload.Access, clock.GetUtcNow(), settings.Retention),
@@ -164,9 +153,10 @@ internal sealed class Ingestor(
         {
             return Superseded();
         }
-        catch (OutOfMemoryException) when (!isAlone)
+        catch (Exception error) when (error is OutOfMemoryException or SpillException && !allowance.IsAll)
         {
-            log.WorkPutOff($"ingesting {version.Map}", "It ran out of memory, and will be tried alone.");
+            string lacking = error is SpillException ? "temporary disk" : "memory";
+            log.WorkPutOff($"ingesting {version.Map}", $"It ran out of {lacking}, and will be tried alone.");
             await maps.ChangeAsync(
                 version.Map,
                 record => record.Release(version.Version, counts: true, clock.GetUtcNow()),
@@ -197,27 +187,38 @@ internal sealed class Ingestor(
         }
     }
 
-    private TileSet Build(Upload upload, IngestionProgress progress, CancellationToken cancel)
+    /// <summary>Builds a version and writes it. Its spill is given up however that ends.</summary>
+    private async Task StoreAsync(
+        Upload upload,
+        VersionId version,
+        Allowance allowance,
+        IngestionProgress progress,
+        CancellationToken cancel
+    )
+    {
+        // The engine blocks for as long as it works, so it gets a thread that requests do not need.
+        using TileSet set = await Task.Factory.StartNew(
+            () => Build(upload, allowance, progress, cancel),
+            cancel,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
+        await chunks.WriteAsync(version, set, progress.Stored, cancel);
+    }
+
+    private TileSet Build(Upload upload, Allowance allowance, IngestionProgress progress, CancellationToken cancel)
     {
         MapOptions options = UploadOptions.Parse(upload.Options);
-        return Tiler.Build(
-            Read,
-            options.Tiling,
-            (stage, share) =>
-            {
-                if (share == 0)
-                    progress.Building(stage);
-            },
-            cancel
-        );
+        return Tiler.Build(Read, allowance.Bound(options.Tiling), progress.Built, cancel);
 
         SourceMap Read(Spill spill)
         {
             using var content = new UploadStream(uploads, upload, cancel);
-            progress.Reading(content);
+            progress.Follow(content);
+            ReadOptions reading = options.Reading with { Spill = spill, Threads = allowance.Threads };
             try
             {
-                return MapReader.Read(content, upload.Map, options.Reading with { Spill = spill }, cancel);
+                return MapReader.Read(content, upload.Map, reading, cancel);
             }
             finally
             {
@@ -236,6 +237,11 @@ internal sealed class Ingestor(
                 return bad.Message;
             case OutOfMemoryException:
                 return "The map needs more memory than this instance has. Use a larger instance, or split the map.";
+            case SpillException:
+                // Its message names a folder of the server, and any client may read the status.
+                log.SpillFailed(error, map);
+                return "The map needs more temporary disk than this instance has. "
+                    + "Use a larger instance, or split the map. The server's log has the details.";
             default:
                 log.IngestionCrashed(error, map);
                 return $"Ingestion met an unexpected {error.GetType().Name}. The server's log has the details.";

@@ -10,9 +10,6 @@ namespace TopoTiles.Service.Serving;
 /// <summary>Reads manifests, chunks and tiles through caches. A version never changes, so nothing here goes stale.</summary>
 internal sealed class VersionReader(ChunkTable table, Settings settings, Meters meters)
 {
-    // A decoded manifest does not know its size. It is compressed in storage, and holds a table of the chunks.
-    private const int ManifestGrowth = 32;
-
     // Shares of the budget. The last twentieth is for the records in MapFinder.
     private readonly Cache<VersionId, (Manifest Manifest, long Size)> manifests = new(
         "manifests",
@@ -37,8 +34,8 @@ internal sealed class VersionReader(ChunkTable table, Settings settings, Meters 
     {
         var (manifest, _) = await manifests.GetAsync(version, async () =>
         {
-            byte[] bytes = await table.ReadAsync(version, ChunkTable.ManifestName);
-            return (Manifest.Decode(bytes), (long)bytes.Length * ManifestGrowth);
+            Manifest decoded = Manifest.Decode(await table.ReadAsync(version, ChunkTable.ManifestName));
+            return (decoded, ManifestSize.Of(decoded));
         });
         return manifest;
     }

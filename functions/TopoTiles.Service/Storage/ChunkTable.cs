@@ -32,38 +32,29 @@ internal sealed class ChunkTable(StorageAccount account)
 
     private static readonly string[] KeysOnly = ["PartitionKey", "RowKey"];
 
-    /// <summary>Writes a whole version, and reports the share that is written.</summary>
+    /// <summary>
+    /// Writes a whole version, and reports the share that is written: 0 at first, and then from any thread. A chunk
+    /// leaves the spill only when its turn comes, so few are in memory at once.
+    /// </summary>
     public async Task WriteAsync(VersionId version, TileSet set, Action<double> written, CancellationToken cancel)
     {
-        List<(string Name, byte[] Bytes)> items =
-        [
-            .. set.Chunks.Keys.Select(key => (key.ToString(), set.Chunks[key])),
-            (ManifestName, set.Manifest.Encode()),
-        ];
-        long total = items.Sum(item => (long)item.Bytes.Length),
-            done = 0;
-        var parts = items.SelectMany(
-            item => Enumerable.Range(0, PartsOf(item.Bytes.Length)),
-            (item, part) => (item.Name, item.Bytes, Index: part)
-        );
+        written(0);
+        byte[] manifest = set.Manifest.Encode();
+        long total = manifest.Length + set.Chunks.Keys.Sum(key => (long)set.Chunks.LengthOf(key));
+        long done = 0;
+        IEnumerable<Part> parts = set
+            .Chunks.Keys.SelectMany(key => Split(key.ToString(), set.Chunks[key]))
+            .Concat(Split(ManifestName, manifest));
 
         await Parallel.ForEachAsync(parts, AtOnce(cancel), async (part, stop) =>
         {
-            int start = part.Index * PartSize,
-                end = Math.Min(start + PartSize, part.Bytes.Length);
-            var entity = new TableEntity(PartitionOf(version, part.Name), RowOf(part.Index))
-            {
-                ["Length"] = part.Bytes.Length,
-            };
-            for (int at = start; at < end; at += PropertySize)
-                entity[PropertyOf(at - start)] = part.Bytes[at..Math.Min(at + PropertySize, end)];
-
+            TableEntity entity = EntityOf(version, part);
             await account.TableCalls.RunAsync(
                 attempt => account.Chunks.UpsertEntityAsync(entity, TableUpdateMode.Replace, attempt),
                 Patience.Long,
                 stop
             );
-            written((double)Interlocked.Add(ref done, end - start) / total);
+            written((double)Interlocked.Add(ref done, part.End - part.Start) / total);
         });
     }
 
@@ -148,6 +139,18 @@ internal sealed class ChunkTable(StorageAccount account)
         );
     }
 
+    private static IEnumerable<Part> Split(string name, byte[] whole) =>
+        Enumerable.Range(0, PartsOf(whole.Length)).Select(index => new Part(name, whole, index));
+
+    private static TableEntity EntityOf(VersionId version, Part part)
+    {
+        var entity = new TableEntity(PartitionOf(version, part.Name), RowOf(part.Index));
+        entity["Length"] = part.Whole.Length;
+        for (int at = part.Start; at < part.End; at += PropertySize)
+            entity[PropertyOf(at - part.Start)] = part.Whole[at..Math.Min(at + PropertySize, part.End)];
+        return entity;
+    }
+
     private static string PartitionOf(VersionId version, string name) =>
         $"{version.Map}{Separator}{version.Version}{Separator}{name}";
 
@@ -176,5 +179,13 @@ internal sealed class ChunkTable(StorageAccount account)
             patience,
             cancel
         );
+    }
+
+    /// <summary>As much of a chunk or a manifest as one entity holds.</summary>
+    private readonly record struct Part(string Name, byte[] Whole, int Index)
+    {
+        public int Start => Index * PartSize;
+
+        public int End => Math.Min(Start + PartSize, Whole.Length);
     }
 }

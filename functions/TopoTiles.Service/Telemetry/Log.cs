@@ -44,4 +44,7 @@ internal static partial class Log
 
     [LoggerMessage(12, LogLevel.Warning, "Put off {Work}: {Reason}")]
     public static partial void WorkPutOff(this ILogger log, string work, string reason);
+
+    [LoggerMessage(13, LogLevel.Warning, "Ingesting {Map} could not write its temporary file")]
+    public static partial void SpillFailed(this ILogger log, Exception error, string map);
 }

@@ -5,8 +5,7 @@ namespace TopoTiles.EndToEnd.Tests.Service;
 /// <summary>Real processes, killed with no warning, on an Azurite that lives on.</summary>
 public sealed class CrashTests(Emulator storage) : ProxiedTests(storage)
 {
-    private const string Stages =
-        "queueing reading noding faces ranking packing budgeting storing publishing published";
+    private const string Stages = "queueing reading noding ranking packing budgeting storing publishing published";
 
     private static readonly Dictionary<string, string> Settings = new()
     {
@@ -99,7 +98,7 @@ public sealed class CrashTests(Emulator storage) : ProxiedTests(storage)
             }
         );
         Task sent = host.PutAsync("crash", upload.Bytes);
-        if (stage is "noding" or "faces" or "ranking" or "packing" or "budgeting")
+        if (stage is "noding" or "ranking" or "packing" or "budgeting")
             await Wait.UntilAsync(
                 () => host.Process.Error.AsSpan(logged).Contains($"crash: {stage}", StringComparison.Ordinal),
                 () => host.Process.Error
