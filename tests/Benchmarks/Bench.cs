@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Reflection;
+using System.Runtime.InteropServices;
 using TopoTiles.Benchmarks.Maps;
 
 namespace TopoTiles.Benchmarks;
@@ -15,6 +16,10 @@ internal sealed class Bench(int vertices, int runs) : IDisposable
     private readonly DirectoryInfo scratch = Directory.CreateTempSubdirectory("topotiles-benchmark-");
 
     public static string Tool { get; } = Path.Combine(AppContext.BaseDirectory, "TopoTiles.Cli.dll");
+
+    public static string Machine { get; } =
+        $"{Environment.ProcessorCount} cores, {RuntimeInformation.RuntimeIdentifier}, "
+        + RuntimeInformation.FrameworkDescription;
 
     public int Vertices => vertices;
 
@@ -60,6 +65,13 @@ internal sealed class Bench(int vertices, int runs) : IDisposable
         return sorted[(int)(share * (sorted.Length - 1))];
     }
 
+    public static T Median<T>(IEnumerable<T> values)
+        where T : IComparable<T>
+    {
+        T[] sorted = [.. values.Order()];
+        return sorted[sorted.Length / 2];
+    }
+
     public static void Heading(params string[] columns)
     {
         Row(columns);
@@ -79,21 +91,22 @@ internal sealed class Bench(int vertices, int runs) : IDisposable
         return path;
     }
 
-    /// <summary>Runs the contenders in turns, so that all meet the same conditions, and returns each one's median.</summary>
-    public T[] Medians<T>(params Func<T>[] contenders)
-        where T : IComparable<T>
+    /// <summary>Runs the contenders in turns, so that all meet the same conditions, and returns each one's results.</summary>
+    public T[][] InTurns<T>(params Func<T>[] contenders)
     {
-        T[][] rounds =
-        [
-            .. Enumerable.Range(0, runs).Select(_ => contenders.Select(contender => contender()).ToArray()),
-        ];
-        return
-        [
-            .. contenders.Select(
-                (_, contender) => rounds.Select(round => round[contender]).Order().ElementAt(runs / 2)
-            ),
-        ];
+        T[][] results = [.. contenders.Select(_ => new T[runs])];
+        for (int run = 0; run < runs; run++)
+        {
+            for (int contender = 0; contender < contenders.Length; contender++)
+                results[contender][run] = contenders[contender]();
+        }
+
+        return results;
     }
+
+    /// <summary>Each contender's median, of runs <see cref="InTurns"/>.</summary>
+    public T[] Medians<T>(params Func<T>[] contenders)
+        where T : IComparable<T> => [.. InTurns(contenders).Select(Median)];
 
     public void Dispose() => scratch.Delete(recursive: true);
 }

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Globalization;
 using System.Text.Json;
@@ -8,10 +9,14 @@ using TopoTiles.Engine;
 using TopoTiles.Engine.Chunks;
 using TopoTiles.Engine.Formats;
 using TopoTiles.Engine.Maps;
+using TopoTiles.Engine.Plane;
 
 namespace TopoTiles.Benchmarks;
 
-/// <summary>What a job took. <c>PeakBytes</c> is above the idle process, which held <c>IdleBytes</c>.</summary>
+/// <summary>
+/// What a job took. <c>Vertices</c> counts a shared one once, and includes crossings. <c>PeakBytes</c> is above the idle
+/// process, which held <c>IdleBytes</c>.
+/// </summary>
 internal sealed record Outcome(
     double Seconds,
     double RankingSeconds = 0,
@@ -41,7 +46,7 @@ internal static class Job
             ("DOTNET_gcConcurrent", "1")
         );
 
-    /// <summary>Topology, merging and ranking of a map in memory: "coverage", "world", or a name of <see cref="Shapes"/>.</summary>
+    /// <summary>All the cells of a map in memory, from its projection to the top cell: "coverage", "world", or a name of <see cref="Shapes"/>.</summary>
     public static Outcome Rank(
         string map,
         int vertices,
@@ -74,11 +79,12 @@ internal static class Job
                     (int)((long)Number(3) * size / Number(1)),
                     new TilingOptions { Threads = Number(4), Method = Enum.Parse<SimplificationMethod>(job[5]) }
                 ),
-            _ => points => MeasureIngest(() => MapReader.ReadFile(job[2], "map", new ReadOptions()), points),
+            _ => points =>
+                MeasureIngest(spill => MapReader.ReadFile(job[2], "map", new ReadOptions { Spill = spill }), points),
         };
 
         if (job[0] == nameof(Ingest))
-            MeasureIngest(() => new Coverage(WarmUpVertices / 10).ToMap(), 0);
+            MeasureIngest(_ => new Coverage(WarmUpVertices / 10).ToMap(), 0);
         else
             measure(WarmUpVertices);
         GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
@@ -98,6 +104,14 @@ internal static class Job
 
         int Number(int index) => int.Parse(job[index], CultureInfo.InvariantCulture);
     }
+
+    public static SourceMap MapNamed(string name, int vertices) =>
+        name switch
+        {
+            "coverage" => new Coverage(vertices).ToMap(),
+            "world" => World(),
+            _ => Shapes.Named[name](vertices),
+        };
 
     public static SourceMap World()
     {
@@ -122,33 +136,33 @@ internal static class Job
 
     private static Outcome MeasureRank(string name, int vertices, int controlPoints, TilingOptions options)
     {
-        long start = 0;
-        var tiler = new Tiler(options with { Control = [Coverage.ControlLayer] }, stage =>
-            start = stage == BuildStage.Noding ? Stopwatch.GetTimestamp() : start
+        var began = new ConcurrentDictionary<BuildStage, long>();
+        using TileSet set = Tiler.Build(
+            _ => Coverage.WithControlPoints(MapNamed(name, vertices), controlPoints),
+            options with
+            {
+                Control = [Coverage.ControlLayer],
+            },
+            (stage, _) => began.TryAdd(stage, Stopwatch.GetTimestamp())
         );
-        PlanarMap map = tiler.BuildTopology(() =>
-            Coverage.WithControlPoints(
-                name switch
-                {
-                    "coverage" => new Coverage(vertices).ToMap(),
-                    "world" => World(),
-                    _ => Shapes.Named[name](vertices),
-                },
-                controlPoints
-            )
+        return new Outcome(
+            UntilPacked(BuildStage.Noding),
+            UntilPacked(BuildStage.Ranking),
+            set.Manifest.Counts.Vertices
         );
-        double ranking = Bench.Seconds(() => tiler.Rank(map));
-        return new Outcome(Stopwatch.GetElapsedTime(start).TotalSeconds, ranking, map.Topology.VertexCount);
+
+        double UntilPacked(BuildStage from) =>
+            Stopwatch.GetElapsedTime(began[from], began[BuildStage.Budgeting]).TotalSeconds;
     }
 
-    private static Outcome MeasureIngest(Func<SourceMap> read, int controlPoints)
+    private static Outcome MeasureIngest(Func<Spill, SourceMap> read, int controlPoints)
     {
         long start = Stopwatch.GetTimestamp();
-        TileSet set = Tiler.Build(
-            _ => Coverage.WithControlPoints(read(), controlPoints),
+        using TileSet set = Tiler.Build(
+            spill => Coverage.WithControlPoints(read(spill), controlPoints),
             new TilingOptions { Control = [Coverage.ControlLayer] }
         );
-        long stored = set.Manifest.Encode().Length + set.Chunks.Values.Sum(chunk => (long)chunk.Length);
+        long stored = set.Manifest.Encode().Length + set.Chunks.Keys.Sum(key => (long)set.Chunks.LengthOf(key));
         return new Outcome(
             Stopwatch.GetElapsedTime(start).TotalSeconds,
             Vertices: set.Manifest.Counts.Vertices,

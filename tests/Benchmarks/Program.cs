@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Runtime.InteropServices;
 using TopoTiles.Benchmarks;
 using TopoTiles.Benchmarks.Suites;
 
@@ -25,6 +24,7 @@ var names = new Argument<string[]>("suites")
 names.AcceptOnlyFromAmong([.. suites.Keys]);
 var runs = new Option<int>("--runs")
 {
+    Recursive = true,
     Description = "Runs of each measurement, of which the median counts.",
     DefaultValueFactory = _ => 7,
 };
@@ -38,13 +38,13 @@ var command = new RootCommand("Measures TopoTiles beside its peers, and prints M
     names,
     runs,
     vertices,
+    RealSuite.Create(runs),
+    HugeSuite.Create(),
 };
 command.SetAction(
     async (parsed, _) =>
     {
-        Console.WriteLine(
-            $"{Environment.ProcessorCount} cores, {RuntimeInformation.RuntimeIdentifier}, {RuntimeInformation.FrameworkDescription}; medians of {parsed.GetValue(runs)}"
-        );
+        Console.WriteLine($"{Bench.Machine}; medians of {parsed.GetValue(runs)}");
         using var bench = new Bench(parsed.GetValue(vertices), parsed.GetValue(runs));
         foreach (string name in parsed.GetValue(names)!)
         {

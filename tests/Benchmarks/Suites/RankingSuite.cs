@@ -38,9 +38,9 @@ internal static class RankingSuite
             Peak(controlled),
             $"{controlled.Seconds / plain.Seconds:0.00} of the time without"
         );
-        Bench.Row("ranking alone, one thread", $"{one.Seconds:0.00} s", "", "");
+        Bench.Row("building cells alone, one thread", $"{one.Seconds:0.00} s", "", "");
         Bench.Row(
-            "ranking alone, two threads",
+            "building cells alone, two threads",
             $"{two.Seconds:0.00} s",
             "",
             $"{one.Seconds / two.Seconds:0.00} times as fast"
@@ -49,7 +49,7 @@ internal static class RankingSuite
             $"topology and ranking of `world-atlas` 10m, {world.Vertices:N0} vertices",
             $"{world.Seconds:0.00} s",
             "",
-            $"{world.Seconds / world.Vertices / (plain.Seconds / plain.Vertices):0.00} of the synthetic map's time a vertex"
+            $"{world.Seconds / world.Vertices / (plain.Seconds / plain.Vertices):0.00} of the synthetic map's time for each vertex and crossing"
         );
         return Task.CompletedTask;
     }

@@ -32,7 +32,7 @@ internal static class TileSuite
 
     private static void Measure(string name, Coverage map)
     {
-        TileSet set = Tiler.Build(_ => map.ToMap(), new TilingOptions());
+        using TileSet set = Tiler.Build(_ => map.ToMap(), new TilingOptions());
         var source = new TileSource(set);
         var random = new Random(3);
         List<(TilePlan Plan, double Milliseconds, double ColdMilliseconds, int Bytes)> cuts = [];
@@ -52,7 +52,7 @@ internal static class TileSuite
                 double decoding = Bench.Seconds(() =>
                     chunks = [.. plan.Keys.Select(key => Chunk.Decode(set.Chunks[key]))]
                 );
-                double cutting = Bench.Seconds(() => tile = TileCutter.Cut(set.Manifest, plan, chunks)),
+                double cutting = Bench.Seconds(() => tile = TileCutter.Cut(set.Manifest.Layers, plan, chunks)),
                     packing = Bench.Seconds(() => tile = Compression.Gzip(tile));
                 cuts.Add((plan, 1000 * cutting, 1000 * (decoding + cutting + packing), tile.Length));
             }
