@@ -18,6 +18,9 @@ internal sealed class LeafNoder
     private readonly List<Position> control;
     private readonly List<Position> ghosts = [];
 
+    // The last line or ring of the feature in hand.
+    private Piece? previous;
+
     private LeafNoder(Load load)
     {
         features = new((int)load.Features);
@@ -70,12 +73,18 @@ internal sealed class LeafNoder
         int attributesUsed = 0;
         for (int feature = 0; feature < batch.FeatureCount; feature++)
         {
-            AddPieces(batch, feature);
+            // A huge feature goes on from one batch into the next.
             FeatureFacts known = batch.FactsOf(feature);
             int length = batch.AttributesOf(feature).Length;
-            features.Add(new MapFeature(known.Layer, known.Id, attributes.AsMemory(attributesUsed, length)));
-            facts.Add(known);
+            if (facts.Count == 0 || facts[^1].Index != known.Index)
+            {
+                features.Add(new MapFeature(known.Layer, known.Id, attributes.AsMemory(attributesUsed, length)));
+                facts.Add(known);
+                previous = null;
+            }
+
             attributesUsed += length;
+            AddPieces(batch, feature);
         }
 
         control.AddRange(batch.Control);
@@ -84,7 +93,6 @@ internal sealed class LeafNoder
 
     private void AddPieces(CellBatch batch, int feature)
     {
-        Piece? previous = null;
         for (int index = batch.FirstPieceOf(feature); index < batch.EndPieceOf(feature); index++)
         {
             Piece piece = batch.PieceAt(index);
@@ -97,7 +105,7 @@ internal sealed class LeafNoder
             int ring = previous?.Ring == piece.Ring ? sources[^1].Ring : paths.Count;
             int polygon = previous?.Polygon == piece.Polygon ? sources[^1].Polygon : paths.Count;
             sources.Add(
-                new PathSource(features.Count, piece.Kind, ring, polygon)
+                new PathSource(features.Count - 1, piece.Kind, ring, polygon)
                 {
                     Turns = piece.Turns,
                     FirstStep = (int)piece.FirstStep,
@@ -114,6 +122,6 @@ internal sealed class LeafNoder
     {
         points.AddRange(run);
         for (int i = 0; i < run.Length; i++)
-            pointFeatures.Add(features.Count);
+            pointFeatures.Add(features.Count - 1);
     }
 }

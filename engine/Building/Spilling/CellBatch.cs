@@ -32,8 +32,7 @@ internal readonly record struct Piece(PartKind Kind, int Ring = 0, int Polygon =
 }
 
 /// <summary>
-/// Some consecutive features, as far as they lie in one cell, on the grid. It is a view of the bytes that a
-/// <see cref="CellBatchWriter"/> spilled. Points are rounded, and paths are not yet.
+/// Some consecutive features, as far as they lie in one cell, on the grid. Points are rounded, and paths are not yet.
 /// </summary>
 internal readonly ref struct CellBatch
 {
@@ -41,6 +40,14 @@ internal readonly ref struct CellBatch
     private readonly ReadOnlySpan<PieceEntry> pieces;
     private readonly ReadOnlySpan<Position> positions;
 
+    public CellBatch(ReadOnlySpan<FeatureEntry> features, ReadOnlySpan<PieceEntry> pieces, ReadOnlySpan<Position> positions)
+    {
+        this.features = features;
+        this.pieces = pieces;
+        this.positions = positions;
+    }
+
+    /// <summary>A view of what <see cref="WriteTo"/> wrote.</summary>
     public CellBatch(ReadOnlySpan<byte> bytes)
     {
         features = Take<FeatureEntry>(ref bytes);
@@ -54,13 +61,13 @@ internal readonly ref struct CellBatch
     public int FeatureCount => features.Length;
 
     /// <summary>The control points.</summary>
-    public ReadOnlySpan<Position> Control { get; }
+    public ReadOnlySpan<Position> Control { get; init; }
 
     /// <summary>Points on the cell's border that a neighbour draws. Here they act as control points.</summary>
-    public ReadOnlySpan<Position> Ghosts { get; }
+    public ReadOnlySpan<Position> Ghosts { get; init; }
 
     /// <summary>Those of all the features, one after another.</summary>
-    public ReadOnlySpan<byte> Attributes { get; }
+    public ReadOnlySpan<byte> Attributes { get; init; }
 
     public FeatureFacts FactsOf(int feature) => features[feature].Facts;
 
@@ -75,6 +82,27 @@ internal readonly ref struct CellBatch
 
     public ReadOnlySpan<Position> PositionsOf(int piece) =>
         positions[(piece == 0 ? 0 : pieces[piece - 1].PositionsEnd)..pieces[piece].PositionsEnd];
+
+    public Box Bounds() => Box.Of(positions).With(Box.Of(Control)).With(Box.Of(Ghosts));
+
+    public void WriteTo(ByteWriter bytes)
+    {
+        Put(features, bytes);
+        Put(pieces, bytes);
+        Put(positions, bytes);
+        Put(Control, bytes);
+        Put(Ghosts, bytes);
+        Put(Attributes, bytes);
+    }
+
+    private static void Put<T>(ReadOnlySpan<T> column, ByteWriter bytes)
+        where T : unmanaged
+    {
+        ReadOnlySpan<byte> content = MemoryMarshal.AsBytes(column);
+        long length = content.Length;
+        bytes.Raw(MemoryMarshal.AsBytes(new ReadOnlySpan<long>(in length)));
+        bytes.Raw(content);
+    }
 
     /// <summary>Takes a column off the front: its length in bytes, and its items.</summary>
     private static ReadOnlySpan<T> Take<T>(scoped ref ReadOnlySpan<byte> bytes)

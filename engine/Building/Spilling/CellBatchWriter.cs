@@ -22,12 +22,13 @@ internal sealed class CellBatchWriter
     private readonly List<Position> control = [];
     private readonly HashSet<Position> ghosts = [];
     private readonly ByteWriter attributes = new();
-    private readonly ByteWriter bytes = new();
     private bool hasTurns;
 
     /// <summary>The positions since the last piece ended.</summary>
     public ReadOnlySpan<Position> OpenPiece =>
         CollectionsMarshal.AsSpan(positions)[(pieces.Count == 0 ? 0 : pieces[^1].PositionsEnd)..];
+
+    public int PositionCount => positions.Count;
 
     public void Add(Position position) => positions.Add(position);
 
@@ -61,39 +62,42 @@ internal sealed class CellBatchWriter
         if (features.Count + control.Count + ghosts.Count == 0)
             return null;
 
-        Position[] ghostArray = [.. ghosts];
-        bytes.Clear();
-        Put<CellBatch.FeatureEntry>(CollectionsMarshal.AsSpan(features));
-        Put<CellBatch.PieceEntry>(CollectionsMarshal.AsSpan(pieces));
-        Put<Position>(CollectionsMarshal.AsSpan(positions));
-        Put<Position>(CollectionsMarshal.AsSpan(control));
-        Put<Position>(ghostArray);
-        Put(attributes.Written);
+        var batch = AsBatch();
+        var bytes = ByteWriter.Rent();
+        batch.WriteTo(bytes);
+        Spill.Block block = spill.Write(bytes.Written);
+        bytes.Return();
 
-        Box bounds = Box.Of(CollectionsMarshal.AsSpan(positions))
-            .With(Box.Of(CollectionsMarshal.AsSpan(control)))
-            .With(Box.Of(ghostArray));
-        var batch = new SpilledBatch(spill.Write(bytes.Written), hasTurns ? Box.Everything : bounds, LoadOf(weights));
+        var spilled = new SpilledBatch(block, hasTurns ? Box.Everything : batch.Bounds(), LoadOf(batch, weights));
         Clear();
-        return batch;
+        return spilled;
     }
 
-    private Load LoadOf(Weights weights)
+    /// <summary>As <see cref="Flush"/>, for a batch that may be of any size.</summary>
+    public List<SpilledBatch> FlushInSlices(Spill spill, Weights weights)
     {
-        var batch = new CellBatch(bytes.Written);
+        if (positions.Count <= BatchSlicer.PositionsPerSlice)
+            return Flush(spill, weights) is { } whole ? [whole] : [];
+
+        List<SpilledBatch> slices = new BatchSlicer(spill, weights).Slice(AsBatch());
+        Clear();
+        return slices;
+    }
+
+    private CellBatch AsBatch() =>
+        new(CollectionsMarshal.AsSpan(features), CollectionsMarshal.AsSpan(pieces), CollectionsMarshal.AsSpan(positions))
+        {
+            Control = CollectionsMarshal.AsSpan(control),
+            Ghosts = ghosts.ToArray(),
+            Attributes = attributes.Written,
+        };
+
+    private Load LoadOf(CellBatch batch, Weights weights)
+    {
         long tileBytes = (long)Weights.BytesPerVertex * positions.Count;
         for (int feature = 0; feature < features.Count; feature++)
             tileBytes += weights.BytesOfFeature(batch.AttributesOf(feature).Length);
         return new Load(features.Count, positions.Count, control.Count, tileBytes);
-    }
-
-    private void Put<T>(ReadOnlySpan<T> column)
-        where T : unmanaged
-    {
-        ReadOnlySpan<byte> content = MemoryMarshal.AsBytes(column);
-        long length = content.Length;
-        bytes.Raw(MemoryMarshal.AsBytes(new ReadOnlySpan<long>(in length)));
-        bytes.Raw(content);
     }
 
     private void Clear()

@@ -13,7 +13,7 @@ internal readonly record struct Load(long Features, long Positions, long Control
     /// <summary>The memory that building it takes, counted in vertices.</summary>
     public long Work => Positions + (VerticesPerFeature * Features) + (ControlPoints / ControlPointsPerVertex);
 
-    public bool IsEmpty => Features + ControlPoints == 0;
+    public bool IsEmpty => TileBytes + ControlPoints == 0;
 
     public static Load operator +(Load a, Load b) =>
         new(

@@ -34,7 +34,7 @@ internal sealed class QuarterWeights
         {
             if (cell.QuarterAround(batch.Bounds) is { } quarter)
                 sums.Own[quarter] += batch.Load.TileBytes;
-            else if (batch.Load.Features > 0)
+            else if (batch.Load.TileBytes > 0)
                 batch.Block.Read(bytes => sums.Add(new CellBatch(bytes)));
         }
 

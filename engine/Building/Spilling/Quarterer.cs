@@ -142,11 +142,11 @@ internal sealed class Quarterer
         Leave(piece.LastStep);
     }
 
-    /// <summary>Most paths lie well inside one quarter, where they can make no difference at any probe.</summary>
+    /// <summary>Most paths lie well inside one quarter.</summary>
     private bool TryDealWhole(in Piece piece, ReadOnlySpan<Position> positions)
     {
         int quarter = Quarters.Of(positions[0], middle);
-        if (!squares[quarter].Grown(-1).Contains(Box.Of(positions)))
+        if (!Quarters.HoldsWell(squares[quarter], Box.Of(positions)))
             return false;
 
         writers[quarter].Add(positions);

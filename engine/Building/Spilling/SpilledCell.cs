@@ -24,10 +24,7 @@ internal sealed record SpilledCell(TileId Id, IReadOnlyList<SpilledBatch> Batche
     {
         Position middle = Id.Square.Centre;
         int quarter = Quarters.Of(box.Min, middle);
-        Box square = Id.Child(quarter).Square;
-        bool isInside =
-            box.MinX > square.MinX && box.MinY > square.MinY && box.MaxX < square.MaxX && box.MaxY < square.MaxY;
-        return isInside ? quarter : null;
+        return Quarters.HoldsWell(Id.Child(quarter).Square, box) ? quarter : null;
     }
 }
 
@@ -35,6 +32,9 @@ internal sealed record SpilledCell(TileId Id, IReadOnlyList<SpilledBatch> Batche
 internal static class Quarters
 {
     public const int Count = 4;
+
+    /// <summary>Whether a box is so far inside a square that it meets no seam, and can make no difference at any probe.</summary>
+    public static bool HoldsWell(in Box square, in Box box) => square.Grown(-1).Contains(box);
 
     /// <summary>A place on a line between two quarters is in the higher one.</summary>
     public static int Of(Position place, Position middle) =>

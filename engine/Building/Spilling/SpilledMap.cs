@@ -40,7 +40,7 @@ internal sealed record SpilledMap(
             int first = layers.Sum(before => before.Count);
             var notes = new LayerNotes(layer, weights);
             SpilledRun[] runs = workers.Map(FeatureRun.AllOf(layer), () => new Spiller(), Project);
-            batches.AddRange(runs.Select(run => run.Batch).OfType<SpilledBatch>());
+            batches.AddRange(runs.SelectMany(run => run.Batches));
             if (role == LayerRole.Control)
                 continue;
 
@@ -84,5 +84,5 @@ internal sealed record SpilledMap(
         return new SpilledMap(world, layers, world.Load.ControlPoints > 0, warnings);
     }
 
-    private sealed record SpilledRun(SpilledBatch? Batch, LayerNotes Notes);
+    private sealed record SpilledRun(List<SpilledBatch> Batches, LayerNotes Notes);
 }

@@ -20,7 +20,7 @@ internal sealed class Spiller
     private double step;
     private double area;
 
-    public SpilledBatch? Flush(Spill spill, Weights weights) => writer.Flush(spill, weights);
+    public List<SpilledBatch> Flush(Spill spill, Weights weights) => writer.FlushInSlices(spill, weights);
 
     public void AddControl(SourceLayer layer, in SourceFeature feature)
     {
