@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Help;
+using System.Runtime.InteropServices;
 using TopoTiles.Engine;
 
 namespace TopoTiles.Cli;
@@ -7,11 +8,20 @@ namespace TopoTiles.Cli;
 /// <summary>Runs a command, and turns each failure that a user can cure into one line and an exit code.</summary>
 internal static class CommandRunner
 {
+    private const PosixSignal SigXfsz = (PosixSignal)25;
+
     /// <summary>How long a command has to stop cleanly after Ctrl+C or SIGTERM has cancelled its token.</summary>
     private static readonly TimeSpan TimeToStop = TimeSpan.FromSeconds(30);
 
+    /// <summary>It stays until the process ends, since a signal may be handled after the write has failed.</summary>
+    private static PosixSignalRegistration? fileTooLarge;
+
     public static async Task<int> RunAsync(Command root, string[] args)
     {
+        // A write past `ulimit -f` then fails as one to a full disk does, and does not kill the process.
+        if (!OperatingSystem.IsWindows())
+            fileTooLarge ??= PosixSignalRegistration.Create(SigXfsz, signal => signal.Cancel = true);
+
         root.Options.Add(new HelpOption());
         root.Options.Add(new VersionOption());
 

@@ -18,26 +18,35 @@ internal sealed class StoredBatch
     private readonly Column<double> heights;
 
     public StoredBatch(FeatureBatch batch, Spill? spill)
+        : this(batch.Positions, batch, spill) { }
+
+    /// <param name="lent">The positions, which are copied, so that a reader's buffer can go straight to the spill.</param>
+    /// <param name="rest">All else. Its own positions are ignored.</param>
+    /// <param name="spill">Where it waits.</param>
+    public StoredBatch(ReadOnlySpan<Position> lent, FeatureBatch rest, Spill? spill)
     {
         positions = new(spill);
         parts = new(spill);
         entries = new(spill);
         attributes = new(spill);
         heights = new(spill);
-        Store(batch);
+        positions.StoreCopy(lent);
+        Reach = ReachOf(lent);
+        StoreAllButPositions(rest);
 
-        Count = batch.Count;
-        foreach (FeatureEntry entry in batch.Entries)
+        foreach (FeatureEntry entry in rest.Entries)
             OwnIds += entry.HasOwnId ? 1 : 0;
     }
 
     /// <summary>The number of features.</summary>
-    public int Count { get; }
+    public int Count => IsBarePoints ? positions.Length : entries.Length;
 
     /// <summary>How many of them have an id of their own.</summary>
     public int OwnIds { get; }
 
     public int PositionCount => positions.Length;
+
+    public int AttributeBytes => attributes.Length;
 
     /// <inheritdoc cref="FeatureBatch.IsBarePoints"/>
     public bool IsBarePoints => entries.Length == 0;
@@ -57,15 +66,17 @@ internal sealed class StoredBatch
     /// <param name="change">Returns the same features in a new form, or null if it left them as they were.</param>
     public void Change(Func<FeatureBatch, FeatureBatch?> change)
     {
-        if (change(Load()) is { } changed)
-            Store(changed);
+        if (change(Load()) is not { } changed)
+            return;
+        StorePositions(changed.Positions);
+        StoreAllButPositions(changed);
     }
 
     public void ChangePositions(Action<Position[]> change)
     {
         Position[] changed = positions.Load();
         change(changed);
-        Store(changed);
+        StorePositions(changed);
     }
 
     /// <summary>Gives back its room in the spill, and then cannot be loaded. A batch in memory stays as it is.</summary>
@@ -78,24 +89,23 @@ internal sealed class StoredBatch
         heights.Free();
     }
 
-    private static Position ReachOf(Position[] all)
+    private static Position ReachOf(ReadOnlySpan<Position> all)
     {
         Vector128<double> reach = Vector128<double>.Zero;
-        foreach (Vector128<double> position in MemoryMarshal.Cast<Position, Vector128<double>>(all.AsSpan()))
+        foreach (Vector128<double> position in MemoryMarshal.Cast<Position, Vector128<double>>(all))
             reach = Vector128.Max(reach, Vector128.Abs(position));
         return new Position(reach[0], reach[1]);
     }
 
-    private void Store(FeatureBatch batch)
+    private void StoreAllButPositions(FeatureBatch batch)
     {
-        Store(batch.Positions);
         parts.Store(batch.Parts);
         entries.Store(batch.Entries);
         attributes.Store(batch.Attributes);
         heights.Store(batch.Heights);
     }
 
-    private void Store(Position[] all)
+    private void StorePositions(Position[] all)
     {
         positions.Store(all);
         Reach = ReachOf(all);
@@ -114,12 +124,24 @@ internal sealed class StoredBatch
 
         public void Store(T[] items)
         {
-            Free();
-            Length = items.Length;
-            block = Length == 0 ? null : spill?.Write<T>(items);
-            held = block is null ? items : [];
+            if (!TrySpill(items))
+                held = items;
+        }
+
+        public void StoreCopy(ReadOnlySpan<T> items)
+        {
+            if (!TrySpill(items))
+                held = items.ToArray();
         }
 
         public void Free() => block?.Free();
+
+        private bool TrySpill(ReadOnlySpan<T> items)
+        {
+            Free();
+            Length = items.Length;
+            block = items.IsEmpty ? null : spill?.Write(items);
+            return block is not null;
+        }
     }
 }

@@ -152,7 +152,7 @@ internal sealed class Spill(long memoryBytes = Spill.DefaultMemoryBytes, string?
         public T[] Read<T>()
             where T : unmanaged
         {
-            T[] items = GC.AllocateUninitializedArray<T>(Length / Unsafe.SizeOf<T>());
+            T[] items = FlatArray.Uninitialized<T>(Length / Unsafe.SizeOf<T>());
             CopyTo(MemoryMarshal.AsBytes(items.AsSpan()));
             return items;
         }

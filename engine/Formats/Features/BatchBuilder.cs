@@ -156,14 +156,14 @@ internal sealed class BatchBuilder(ReadOptions options)
             attributes.Json(key, validUtf8);
     }
 
-    /// <summary>Takes the features ended so far, in arrays of their exact size.</summary>
-    public FeatureBatch Seal()
+    /// <summary>Takes the features ended so far.</summary>
+    /// <param name="spill">Where they are to wait, if not in memory.</param>
+    /// <param name="repack">Gives them other attributes, if they need them. It is not shown their positions.</param>
+    public StoredBatch Seal(Spill? spill, Func<FeatureBatch, FeatureBatch>? repack = null)
     {
-        Position[] exact = GC.AllocateUninitializedArray<Position>(positionCount);
-        positions.AsSpan(0, positionCount).CopyTo(exact);
         FeatureBatch batch = isBarePoints
-            ? new(exact, [], [], [])
-            : new(exact, [.. parts], [.. entries], attributes.Finish());
+            ? new([], [], [], [])
+            : new([], [.. parts], [.. entries], attributes.Finish());
         if (heights.Count > 0)
         {
             PadHeights(positionCount);
@@ -171,12 +171,13 @@ internal sealed class BatchBuilder(ReadOptions options)
             heights.Clear();
         }
 
+        var stored = new StoredBatch(positions.AsSpan(0, positionCount), repack?.Invoke(batch) ?? batch, spill);
         parts.Clear();
         entries.Clear();
         (positionCount, partStart, isBarePoints, HasRepeatedKeys) = (0, 0, true, false);
-        if (exact.Length > FeatureBatch.HugePositions || batch.Attributes.Length > HugeBytes)
+        if (stored.PositionCount > FeatureBatch.HugePositions || batch.Attributes.Length > HugeBytes)
             ReleaseBuffers();
-        return batch;
+        return stored;
     }
 
     /// <summary>Lets go of the room that earlier batches needed. The builder must be empty.</summary>
@@ -212,7 +213,7 @@ internal sealed class BatchBuilder(ReadOptions options)
         options.Limits.Vertices.Check(positionCount + 1L);
         options.Limits.HeldVertices.Check(positionCount + 1L);
         long most = Math.Min(options.Limits.Vertices.Most, options.Limits.HeldVertices.Most);
-        Position[] larger = GC.AllocateUninitializedArray<Position>((int)Math.Min(2L * positionCount, most));
+        Position[] larger = FlatArray.Uninitialized<Position>((int)Math.Min(2L * positionCount, most));
         positions.CopyTo(larger, 0);
         positions = larger;
     }

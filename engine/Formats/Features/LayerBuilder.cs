@@ -91,9 +91,9 @@ internal sealed class LayerBuilder(MapBuilder map, string name)
         bool mustRepack = builder.HasRepeatedKeys;
         for (int i = 0; i < numbers.Count; i++)
             mustRepack |= numbers[i] != i;
-        FeatureBatch batch = mustRepack ? Repack(builder.Seal(), numbers) : builder.Seal();
-        map.Count(batch.Count, batch.Positions.Length, batch.Attributes.Length);
-        Batches.Add(new StoredBatch(batch, map.Options.Spill));
+        StoredBatch stored = builder.Seal(map.Options.Spill, mustRepack ? batch => Repack(batch, numbers) : null);
+        Batches.Add(stored);
+        map.Count(stored.Count, stored.PositionCount, stored.AttributeBytes);
     }
 
     /// <summary>Gives attributes the layer's key numbers. Of a key given twice the last value stands, as in JavaScript.</summary>

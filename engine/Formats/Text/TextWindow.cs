@@ -1,4 +1,5 @@
 using TopoTiles.Engine.Maps;
+using TopoTiles.Engine.Plane;
 
 namespace TopoTiles.Engine.Formats.Text;
 
@@ -23,8 +24,11 @@ internal sealed class TextWindow(Stream stream, Limit longest)
 
     private const int FirstSize = 1 << 15;
 
-    /// <summary>A buffer that is more than this many times too large is let go.</summary>
-    private const int MostSpare = 8;
+    /// <summary>A larger buffer is let go after the feature that needed it.</summary>
+    private const int LargestKept = 8 * UsualSize;
+
+    /// <summary>Only the part of a buffer that is filled takes memory, so one large step is cheaper than many.</summary>
+    private const int HugeCapacity = 64 * UsualSize;
 
     private byte[] buffer = [];
     private int start,
@@ -56,13 +60,21 @@ internal sealed class TextWindow(Stream stream, Limit longest)
         ReadOnlySpan<byte> kept = Bytes;
         longest.Check(kept.Length);
         long usual = Math.Clamp(2L * buffer.Length, FirstSize, UsualSize);
-        long size = Math.Clamp(2L * kept.Length, usual, Math.Max(UsualSize, longest.Most + 1));
-        if (size > buffer.Length || buffer.Length > MostSpare * size)
-            buffer = GC.AllocateUninitializedArray<byte>((int)size);
+        int size = (int)Math.Clamp(kept.Length * 3L / 2, usual, Math.Max(UsualSize, longest.Most + 1));
+        if (size > buffer.Length || (size == UsualSize && buffer.Length > LargestKept))
+            buffer = FlatArray.Uninitialized<byte>(CapacityFor(size));
         kept.CopyTo(buffer);
         (start, end) = (0, kept.Length);
-        end += stream.ReadAtLeast(buffer.AsSpan(end..(int)size), (int)size - end, throwOnEndOfStream: false);
+        end += stream.ReadAtLeast(buffer.AsSpan(end..size), size - end, throwOnEndOfStream: false);
         IsLast = end < size;
         return true;
     }
+
+    private static int CapacityFor(int size) =>
+        size switch
+        {
+            <= UsualSize => size,
+            <= LargestKept => LargestKept,
+            _ => Math.Max(size, HugeCapacity),
+        };
 }

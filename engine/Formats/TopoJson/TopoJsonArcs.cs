@@ -73,7 +73,7 @@ internal sealed class TopoJsonArcs(MapBuilder map)
     private void Collect(BatchBuilder builder)
     {
         map.Note(builder);
-        FeatureBatch batch = builder.Seal();
+        FeatureBatch batch = builder.Seal(spill: null).Load();
         positions += Math.Max(batch.Positions.Length, batch.Count);
         map.Limits.Vertices.Check(positions);
         map.Limits.HeldVertices.Check(positions);
