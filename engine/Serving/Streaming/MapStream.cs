@@ -1,14 +1,13 @@
-using System.Buffers.Binary;
-using System.Globalization;
 using System.Runtime.CompilerServices;
-using System.Text.Json.Nodes;
 using TopoTiles.Engine.Chunks;
 using TopoTiles.Engine.Plane;
-using TopoTiles.Engine.Plane.Graphs;
 
 namespace TopoTiles.Engine.Serving.Streaming;
 
-/// <summary>A map from coarse to fine, as the frames of docs/stream.md: a header, a base, batches that about double the detail, and an end.</summary>
+/// <summary>
+/// A map from coarse to fine, as the frames of docs/stream.md: a header, a base, batches that about double the detail,
+/// and an end.
+/// </summary>
 internal sealed class MapStream
 {
     public const string MediaType = "application/vnd.topotiles.stream";
@@ -19,14 +18,12 @@ internal sealed class MapStream
     /// <summary>No stream goes on to more vertices than this, since both ends hold the whole map in memory.</summary>
     public const int MostVertices = 5_000_000;
 
-    private const int Version = 1,
-        BaseVertices = 5000,
-        BaseBytes = 28_500;
+    private const int BaseVertices = 5000;
+    private const int BaseBytes = 28_500;
 
     private readonly Manifest manifest;
-    private readonly byte? from,
-        to;
-    private readonly IdSets sets = new();
+    private readonly byte? from;
+    private readonly byte? to;
 
     /// <summary>Both tolerances are in pixels at zoom 0.</summary>
     /// <exception cref="MapException">They do not make a range.</exception>
@@ -36,17 +33,13 @@ internal sealed class MapStream
             throw new MapException("'from' and 'to' are tolerances in pixels at zoom 0, and must be 0 or more.");
         if (to > from)
             throw new MapException("The stream goes from coarse to fine, so 'to' cannot be greater than 'from'.");
-        (this.manifest, this.from, this.to) = (manifest, Code(from), Code(to));
 
-        static byte? Code(double? tolerance) => tolerance is { } pixels ? TagCode.OfTolerance(pixels, 0) : null;
+        this.manifest = manifest;
+        this.from = ThresholdOf(from);
+        this.to = ThresholdOf(to);
     }
 
-    private enum FrameKind : byte
-    {
-        Header = (byte)'H',
-        Batch = (byte)'B',
-        End = (byte)'E',
-    }
+    private byte Last => to ?? TagCode.Finest;
 
     /// <summary>Write and flush each frame as it comes.</summary>
     public async IAsyncEnumerable<ReadOnlyMemory<byte>> Frames(
@@ -54,105 +47,84 @@ internal sealed class MapStream
         [EnumeratorCancellation] CancellationToken cancel
     )
     {
-        var levels = new StreamLevels(manifest.Tree, load, cancel);
-        byte threshold = from ?? TagCode.Coarsest,
-            last = to ?? TagCode.Finest;
-        long held = await levels.Count(threshold);
-        if (held > MostVertices)
-            throw new MapException(
-                $"At that tolerance the map has over {MostVertices:N0} vertices, which is the limit of a stream. Use tiles."
-            );
-        long limit = to is null ? Math.Min(held + DefaultVertices, MostVertices) : MostVertices;
+        var chunks = new StreamChunks(load, cancel);
+        var labeller = new Labeller();
+        var levels = new StreamLevels(manifest.Tree, chunks);
+        var states = new StateReader(manifest.Tree, chunks, labeller);
+        var frames = new StreamFrames(manifest, labeller);
 
-        MapState state = await StateAt(threshold);
-        yield return Frame(FrameKind.Header, Header());
+        byte threshold = from ?? TagCode.Coarsest;
+        long limit = await Limit(levels, threshold);
+        MapState state = await states.Read(threshold);
+        yield return frames.Header(from);
         if (from is null)
         {
-            byte[] first;
-            (threshold, state, first) = await Base();
+            (threshold, state, byte[] first) = await Base(levels, states, frames);
             yield return first;
         }
 
-        // A batch is finer than the last even if that overshoots its share, unless it would pass the limit.
-        while (threshold > last)
+        while (await NextThreshold(levels, threshold, limit) is { } next)
         {
-            long count = await levels.Count(threshold),
-                all = await levels.Count((byte)(threshold - 1));
-            if (all > limit)
-                break;
-            threshold = await levels.FinestWithin(
-                Math.Min(Math.Max(2 * count, Math.Max(all, BaseVertices)), limit),
-                (byte)(threshold - 1),
-                last
-            );
-            MapState finer = await StateAt(threshold);
-            yield return Batch(state, finer, threshold);
+            MapState finer = await states.Read(next);
+            byte[] batch = frames.Batch(state, finer, next);
             state = finer;
+            threshold = next;
+            yield return batch;
         }
 
-        yield return Frame(
-            FrameKind.End,
-            Utf8(new JsonObject { ["tolerance"] = Tolerance(threshold), ["more"] = await levels.HasFiner(threshold) })
-        );
+        yield return StreamFrames.End(threshold, await levels.HasFiner(threshold));
+    }
 
-        async Task<MapState> StateAt(byte at) => new(await levels.Chunks(at), at, sets);
+    private static byte? ThresholdOf(double? tolerance) =>
+        tolerance is { } pixels ? TagCode.OfTolerance(pixels, 0) : null;
 
-        // The finest map that fits, or else the coarsest that shows anything.
-        async Task<(byte, MapState, byte[])> Base()
+    /// <summary>The most vertices that a stream which starts at a threshold may take the map to.</summary>
+    private async Task<long> Limit(StreamLevels levels, byte start)
+    {
+        long held = await levels.Count(start, MostVertices);
+        if (held > MostVertices)
         {
-            var nothing = new MapState([], TagCode.Coarsest, sets);
-            byte coarsest = await levels.FinestWithin(0, TagCode.Coarsest, last);
-            if (coarsest > last && await levels.Count(coarsest) == 0)
-                coarsest--;
-            for (byte at = await levels.FinestWithin(BaseVertices, coarsest, last); ; at++)
-            {
-                MapState coarse = await StateAt(at);
-                byte[] frame = Batch(nothing, coarse, at);
-                if (at == coarsest || Compression.Gzip(frame).Length <= BaseBytes)
-                    return (at, coarse, frame);
-            }
+            throw new MapException(
+                $"At that tolerance the map has over {MostVertices:N0} vertices, which is the limit of a stream. Use tiles."
+            );
+        }
+
+        return to is null ? Math.Min(held + DefaultVertices, MostVertices) : MostVertices;
+    }
+
+    /// <summary>The finest map that fits, or else the coarsest that shows anything.</summary>
+    private async Task<(byte Threshold, MapState State, byte[] Frame)> Base(
+        StreamLevels levels,
+        StateReader states,
+        StreamFrames frames
+    )
+    {
+        byte coarsest = await levels.FinestWithin(0, TagCode.Coarsest, Last);
+        if (coarsest > Last && await levels.Count(coarsest, limit: 0) == 0)
+            coarsest--;
+
+        for (byte threshold = await levels.FinestWithin(BaseVertices, coarsest, Last); ; threshold++)
+        {
+            MapState state = await states.Read(threshold);
+            byte[] frame = frames.Batch(MapState.Empty(), state, threshold);
+            if (threshold == coarsest || Compression.Gzip(frame).Length <= BaseBytes)
+                return (threshold, state, frame);
         }
     }
 
-    /// <summary>A short number in the middle of the tolerances that mean this threshold, so that it comes back as the same one.</summary>
-    private static double Tolerance(byte threshold) =>
-        double.Parse(
-            (1.04 * Math.Sqrt(TagCode.SquarePixels(threshold, 0))).ToString("G3", CultureInfo.InvariantCulture),
-            CultureInfo.InvariantCulture
-        );
-
-    private static byte[] Utf8(JsonNode json) => System.Text.Encoding.UTF8.GetBytes(json.ToJsonString());
-
-    private static byte[] Frame(FrameKind kind, ReadOnlySpan<byte> payload)
+    /// <summary>A batch is finer than the last even if that overshoots its share, unless it would pass the limit.</summary>
+    private async Task<byte?> NextThreshold(StreamLevels levels, byte threshold, long limit)
     {
-        byte[] frame = [(byte)kind, 0, 0, 0, 0, .. payload];
-        BinaryPrimitives.WriteInt32LittleEndian(frame.AsSpan(1), payload.Length);
-        return frame;
-    }
+        if (threshold <= Last)
+            return null;
 
-    private byte[] Header() =>
-        Utf8(
-            new JsonObject
-            {
-                ["format"] = "topotiles-stream",
-                ["version"] = Version,
-                ["from"] = from is { } start ? Tolerance(start) : null,
-                ["bounds"] = new JsonArray(
-                    manifest.Bounds.West,
-                    manifest.Bounds.South,
-                    manifest.Bounds.East,
-                    manifest.Bounds.North
-                ),
-                ["layers"] = new JsonArray([.. manifest.Layers.Select(layer => JsonValue.Create(layer.Name))]),
-                ["attribution"] = manifest.Attribution,
-            }
-        );
+        byte finer = (byte)(threshold - 1);
+        long least = await levels.Count(finer, limit);
+        if (least > limit)
+            return null;
 
-    private byte[] Batch(MapState before, MapState after, byte threshold)
-    {
-        var payload = new ByteWriter();
-        payload.Real(Tolerance(threshold));
-        new BatchWriter(before, after, sets).WriteTo(payload, manifest.Layers);
-        return Frame(FrameKind.Batch, payload.Written);
+        long doubled = 2 * await levels.Count(threshold, limit);
+        long share = Math.Max(doubled, Math.Max(least, BaseVertices));
+        return await levels.FinestWithin(Math.Min(share, limit), finer, Last);
     }
 }

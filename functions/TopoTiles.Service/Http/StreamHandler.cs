@@ -15,6 +15,7 @@ internal sealed class StreamHandler(MapFinder finder, VersionReader versions, Se
 
     // Higher qualities cost several times the time for a few percent of the bytes.
     private static readonly BrotliCompressionOptions Brotli = new() { Quality = 5 };
+    private static readonly string[] Codings = ["br", "gzip"];
     private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(20);
 
     // A stream holds the whole map at its present detail, so the streams together get as much memory as the caches.
@@ -22,8 +23,8 @@ internal sealed class StreamHandler(MapFinder finder, VersionReader versions, Se
 
     public Task StreamAsync(HttpContext http)
     {
-        double? from = http.Pixels("from"),
-            to = http.Pixels("to");
+        double? from = http.Pixels("from");
+        double? to = http.Pixels("to");
         return finder.ReadVersionAsync(http, current: false, async (version, isPrivate) =>
         {
             CancellationToken cancel = http.RequestAborted;
@@ -34,48 +35,57 @@ internal sealed class StreamHandler(MapFinder finder, VersionReader versions, Se
                 .Frames((key, _) => new(versions.ChunkAsync(version, key)), cancel)
                 .GetAsyncEnumerator(cancel);
 
-            // Until the first frame is made, a failure can still have a status of its own.
-            bool more = await frames.MoveNextAsync();
-            string? coding =
-                http.Accepts("br") ? "br"
-                : http.Accepts("gzip") ? "gzip"
-                : null;
-            IHeaderDictionary headers = http.Response.Headers;
-            headers.ContentType = MapStream.MediaType;
-            headers.ContentEncoding = coding;
-            headers.Vary = HeaderNames.AcceptEncoding;
-            headers.CacheControl =
-                isPrivate || http.RouteValue("version") is null
-                    ? Responses.Revalidated(isPrivate)
-                    : Responses.Immutable;
-            headers[VersionHeader] = version.Version;
-            if (HttpMethods.IsHead(http.Request.Method))
-                return;
-
-            await using Stream? compressor = Compressor(coding, http.Response.Body);
-            Stream body = compressor ?? http.Response.Body;
-            for (; more; more = await frames.MoveNextAsync())
-            {
-                await body.WriteAsync(frames.Current, cancel);
-                await body.FlushAsync(cancel);
-                await http.Response.Body.FlushAsync(cancel);
-            }
+            // Until the first frame, the header, is made, a failure can still have a status of its own.
+            await frames.MoveNextAsync();
+            string? coding = Array.Find(Codings, http.Accepts);
+            SetHeaders(http, coding, version.Version, isPrivate);
+            if (!HttpMethods.IsHead(http.Request.Method))
+                await SendAsync(frames, coding, http.Response.Body, cancel);
         });
     }
 
     public void Dispose() => gate.Dispose();
 
+    private static void SetHeaders(HttpContext http, string? coding, string version, bool isPrivate)
+    {
+        bool isImmutable = !isPrivate && http.RouteValue("version") is not null;
+        IHeaderDictionary headers = http.Response.Headers;
+        headers.ContentType = MapStream.MediaType;
+        headers.ContentEncoding = coding;
+        headers.Vary = HeaderNames.AcceptEncoding;
+        headers.CacheControl = isImmutable ? Responses.Immutable : Responses.Revalidated(isPrivate);
+        headers[VersionHeader] = version;
+    }
+
+    /// <summary>Sends the current frame, and all after it.</summary>
+    private static async Task SendAsync(
+        IAsyncEnumerator<ReadOnlyMemory<byte>> frames,
+        string? coding,
+        Stream response,
+        CancellationToken cancel
+    )
+    {
+        await using Stream? compressor = Compressor(coding, response);
+        Stream body = compressor ?? response;
+        do
+        {
+            await body.WriteAsync(frames.Current, cancel);
+            await body.FlushAsync(cancel);
+            await response.FlushAsync(cancel);
+        } while (await frames.MoveNextAsync());
+    }
+
     /// <summary>About how many vertices a stream will come to hold, from the number of chunks that it will read.</summary>
     private static long MostVertices(Manifest manifest, double? from, double? to)
     {
-        long held = (to ?? from) is { } pixels
-            ? (long)manifest.PlanAt(default, TagCode.OfTolerance(pixels, 0)).Keys.Count
-                * TilingOptions.DefaultChunkCapacity
-            : 0;
-        return Math.Min(
-            held + (to is null ? MapStream.DefaultVertices : 0),
-            Math.Min(manifest.Counts.Vertices, MapStream.MostVertices)
-        );
+        long vertices = to is null ? MapStream.DefaultVertices : 0;
+        if ((to ?? from) is { } pixels)
+        {
+            long chunks = StreamChunks.KeysServing(manifest.Tree, TagCode.OfTolerance(pixels, 0)).LongCount();
+            vertices += chunks * TilingOptions.DefaultChunkCapacity;
+        }
+
+        return Math.Min(vertices, Math.Min(manifest.Counts.Vertices, MapStream.MostVertices));
     }
 
     private static Stream? Compressor(string? coding, Stream body) =>

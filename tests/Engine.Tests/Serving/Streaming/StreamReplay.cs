@@ -34,6 +34,13 @@ internal sealed class StreamReplay
             .Distinct()
             .Order();
 
+    /// <summary>Each edge of each line, in the line's direction.</summary>
+    public IEnumerable<(int Feature, Position From, Position To)> LineEdges =>
+        from chain in chains
+        from edge in chain.Zip(chain.Skip(1))
+        from code in edge.First.Sets[2]
+        select code % 2 == 0 ? (code / 2, edge.First.At, edge.Second.At) : (code / 2, edge.Second.At, edge.First.At);
+
     /// <summary>Returns whether the frame was a batch.</summary>
     public bool Apply(ReadOnlySpan<byte> frame)
     {
