@@ -29,7 +29,9 @@ internal sealed class Grafter(SeamEdges seams)
         GraftChildren(top, isTop: true);
     }
 
-    /// <summary>The first vertex after <paramref name="vertex"/> that went on to the parent, if it did so itself.</summary>
+    /// <summary>
+    /// The first vertex after <paramref name="vertex"/> that went on to the parent, if it did so itself.
+    /// </summary>
     private static int? NextSurvivor(OpenCell cell, int vertex, int last)
     {
         if (cell.Chains.Tags[vertex] <= cell.Tree.Ceiling)

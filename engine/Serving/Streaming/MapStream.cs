@@ -85,7 +85,8 @@ internal sealed class MapStream
         if (held > MostVertices)
         {
             throw new MapException(
-                $"At that tolerance the map has over {MostVertices:N0} vertices, which is the limit of a stream. Use tiles."
+                $"At that tolerance the map has over {MostVertices:N0} vertices, which is the limit of a stream. "
+                    + "Use tiles."
             );
         }
 
@@ -112,7 +113,9 @@ internal sealed class MapStream
         }
     }
 
-    /// <summary>A batch is finer than the last even if that overshoots its share, unless it would pass the limit.</summary>
+    /// <summary>
+    /// A batch is finer than the last even if that overshoots its share, unless it would pass the limit.
+    /// </summary>
     private async Task<byte?> NextThreshold(StreamLevels levels, byte threshold, long limit)
     {
         if (threshold <= Last)

@@ -18,7 +18,9 @@ internal sealed class OpenCell(CellTree tree, CellChains chains, OpenCell[] chil
 
     public bool Serves => children.Length == 0;
 
-    /// <summary>By the first vertex of an edge: the stretch of a child that refines it. An edge on a seam has none.</summary>
+    /// <summary>
+    /// By the first vertex of an edge: the stretch of a child that refines it. An edge on a seam has none.
+    /// </summary>
     public CellStretch?[] Refinements { get; } = new CellStretch?[children.Length == 0 ? 0 : chains.Tags.Count];
 
     public Position At(int vertex) => chains.Paths.Positions[vertex];

@@ -63,7 +63,9 @@ internal sealed class SeamEdges(Labeller labeller)
 
     private Seam SeamOn(SeamLine line) => CollectionsMarshal.GetValueRefOrAddDefault(seams, line, out _) ??= new Seam();
 
-    /// <summary>All that is on one column or row. Its labels are for edges that run towards greater coordinates.</summary>
+    /// <summary>
+    /// All that is on one column or row. Its labels are for edges that run towards greater coordinates.
+    /// </summary>
     private sealed class Seam
     {
         public List<double> Stops { get; private set; } = [];

@@ -9,7 +9,9 @@ namespace TopoTiles.Engine.Serving.Streaming;
 /// <param name="Part">How many chains of the stream come before it along that.</param>
 internal readonly record struct ChainId(ChunkKey Cell, int Chain, int Part);
 
-/// <summary>A state's chains. A finer state has all of them, in the same order, and with all of their vertices.</summary>
+/// <summary>
+/// A state's chains. A finer state has all of them, in the same order, and with all of their vertices.
+/// </summary>
 /// <param name="Paths">Their vertices.</param>
 /// <param name="Ids">One for each chain.</param>
 /// <param name="Labels">One for each edge, chain after chain.</param>

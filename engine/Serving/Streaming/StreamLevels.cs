@@ -3,13 +3,17 @@ using TopoTiles.Engine.Plane;
 
 namespace TopoTiles.Engine.Serving.Streaming;
 
-/// <summary>Tells about how many vertices the whole map has at a threshold. A node counts once for each chain on it.</summary>
+/// <summary>
+/// Tells about how many vertices the whole map has at a threshold. A node counts once for each chain on it.
+/// </summary>
 internal sealed class StreamLevels(CellTree top, StreamChunks chunks)
 {
     // For each chunk that has been read, and each threshold, the vertices in its square that show.
     private readonly Dictionary<ChunkKey, int[]> counts = [];
 
-    /// <summary>It stops reading once the count is over <paramref name="limit"/>, and returns what it has by then.</summary>
+    /// <summary>
+    /// It stops reading once the count is over <paramref name="limit"/>, and returns what it has by then.
+    /// </summary>
     public async Task<long> Count(byte threshold, long limit)
     {
         long count = 0;

@@ -8,7 +8,9 @@ using TopoTiles.Service.Serving;
 
 namespace TopoTiles.Service.Http;
 
-/// <summary>Sends a version from coarse to fine, flushing each frame through the compressor as soon as it is made.</summary>
+/// <summary>
+/// Sends a version from coarse to fine, flushing each frame through the compressor as soon as it is made.
+/// </summary>
 internal sealed class StreamHandler(MapFinder finder, VersionReader versions, Settings settings) : IDisposable
 {
     public const string VersionHeader = "TopoTiles-Version";
@@ -75,7 +77,9 @@ internal sealed class StreamHandler(MapFinder finder, VersionReader versions, Se
         } while (await frames.MoveNextAsync());
     }
 
-    /// <summary>About how many vertices a stream will come to hold, from the number of chunks that it will read.</summary>
+    /// <summary>
+    /// About how many vertices a stream will come to hold, from the number of chunks that it will read.
+    /// </summary>
     private static long MostVertices(Manifest manifest, double? from, double? to)
     {
         long vertices = to is null ? MapStream.DefaultVertices : 0;

@@ -145,7 +145,9 @@ public class CellStreamTests
         let b = chunk.Positions[edge.Second]
         select line.IsBackward ? (feature.Index, b, a) : (feature.Index, a, b);
 
-    /// <summary>From coarse to fine: both sides of where parents hand over to their children, and some between.</summary>
+    /// <summary>
+    /// From coarse to fine: both sides of where parents hand over to their children, and some between.
+    /// </summary>
     private static IEnumerable<byte> StopsOf(TileSet set, int seed)
     {
         var random = new Random(seed);

@@ -52,61 +52,85 @@ internal sealed class StreamReplay
 
         var payload = new ByteReader(frame[5..]);
         Tolerance = payload.Real();
-        int index = 0;
-        foreach (JsonNode? feature in JsonNode.Parse(payload.Block())!.AsArray())
-            Features.Add(index += (int)feature![0]!, feature.AsArray());
-        Column insertions = new(payload.Block()),
-            added = new(payload.Block()),
-            references = new(payload.Block()),
-            runs = new(payload.Block());
-        Column sets = new(payload.Block()),
-            points = new(payload.Block()),
-            xs = new(payload.Block()),
-            ys = new(payload.Block());
+        AddFeatures(payload.Block());
+        Column insertions = new(payload.Block());
+        Column added = new(payload.Block());
+        Column references = new(payload.Block());
+        Column runs = new(payload.Block());
+        Column sets = new(payload.Block());
+        Column points = new(payload.Block());
+        var pen = new Pen(new Column(payload.Block()), new Column(payload.Block()), PositionsSent);
 
-        Position pen = default;
-        chains = chains.ConvertAll(chain => chain.SkipLast(1).SelectMany(Refine).Append(chain[^1]).ToList());
+        chains = chains.ConvertAll(chain => Refine(chain, insertions, pen));
+        AddChains(added, references, pen);
+        Label(runs, sets);
+        AddPoints(points, pen);
+        Assert.False(insertions.Any || references.Any || runs.Any || sets.Any || pen.HasMore);
+        return true;
+    }
+
+    private static List<Vertex> Refine(List<Vertex> chain, Column insertions, Pen pen)
+    {
+        List<Vertex> finer = [];
+        foreach (Vertex start in chain.SkipLast(1))
+        {
+            finer.Add(start);
+            pen.At = start.At;
+            for (int count = insertions.Count(); count > 0; count--)
+                finer.Add(new Vertex(pen.Move(), [.. start.Sets]));
+        }
+
+        return [.. finer, chain[^1]];
+    }
+
+    private static int[] NextSet(Column sets, List<int[]> defined)
+    {
+        int back = sets.Count();
+        if (back > 0)
+            return defined[^back];
+
+        int member = defined.LastOrDefault(set => set.Length > 0)?[0] ?? 0;
+        int[] members = new int[sets.Count()];
+        for (int i = 0; i < members.Length; i++)
+        {
+            member += (int)sets.Signed();
+            members[i] = member;
+        }
+
+        defined.Add(members);
+        return members;
+    }
+
+    private void AddFeatures(ReadOnlySpan<byte> json)
+    {
+        int index = 0;
+        foreach (JsonNode? feature in JsonNode.Parse(json)!.AsArray())
+        {
+            index += (int)feature![0]!;
+            Features.Add(index, feature.AsArray());
+        }
+    }
+
+    private void AddChains(Column added, Column references, Pen pen)
+    {
         List<Position> table = [.. chains.SelectMany(chain => chain).Select(vertex => vertex.At)];
-        pen = default;
-        for (int place = 0, cursor = 0; added.Any; place++)
+        int[] none = [];
+        int cursor = 0;
+        pen.At = default;
+        for (int place = 0; added.Any; place++)
         {
             place += added.Count();
             List<Vertex> chain = [];
             for (int count = added.Count(); count > 0; count--)
             {
                 int step = (int)references.Signed();
-                table.Add(pen = step == 0 ? Next() : table[cursor += step > 0 ? step - 1 : step]);
-                chain.Add(
-                    new Vertex(
-                        pen,
-                        [
-                            [],
-                            [],
-                            [],
-                        ]
-                    )
-                );
+                cursor += step > 0 ? step - 1 : step;
+                pen.At = step == 0 ? pen.Move() : table[cursor];
+                table.Add(pen.At);
+                chain.Add(new Vertex(pen.At, [none, none, none]));
             }
 
             chains.Insert(place, chain);
-        }
-
-        Label(runs, sets);
-        for (int feature = 0; points.Any; )
-            Points.Add((feature += points.Count(), Next()));
-        Assert.False(insertions.Any || references.Any || runs.Any || sets.Any || xs.Any || ys.Any);
-        return true;
-
-        List<Vertex> Refine(Vertex start)
-        {
-            pen = start.At;
-            return [start, .. Enumerable.Range(0, insertions.Count()).Select(_ => new Vertex(Next(), [.. start.Sets]))];
-        }
-
-        Position Next()
-        {
-            PositionsSent.Add(pen = new Position(pen.X + xs.Signed(), pen.Y + ys.Signed()));
-            return pen;
         }
     }
 
@@ -116,21 +140,44 @@ internal sealed class StreamReplay
         List<int[]> defined = [];
         for (int side = 0; side < 3; side++)
         {
-            for (int count, edge = 0; (count = runs.Count()) > 0; )
+            int edge = 0;
+            for (int count = runs.Count(); count > 0; count = runs.Count())
             {
                 edge += runs.Count();
-                int back = sets.Count(),
-                    member = defined.LastOrDefault(set => set.Length > 0)?[0] ?? 0;
-                if (back == 0)
-                    defined.Add([.. Enumerable.Range(0, sets.Count()).Select(_ => member += (int)sets.Signed())]);
-                for (; count > 0; count--)
-                    edges[edge++].Sets[side] = defined[^Math.Max(back, 1)];
+                int[] set = NextSet(sets, defined);
+                foreach (Vertex start in edges.GetRange(edge, count))
+                    start.Sets[side] = set;
+                edge += count;
             }
+        }
+    }
+
+    private void AddPoints(Column points, Pen pen)
+    {
+        int feature = 0;
+        while (points.Any)
+        {
+            feature += points.Count();
+            Points.Add((feature, pen.Move()));
         }
     }
 
     /// <summary>A vertex, with the sets of the edge that leaves it.</summary>
     private sealed record Vertex(Position At, int[][] Sets);
+
+    private sealed class Pen(Column xs, Column ys, List<Position> sent)
+    {
+        public Position At { get; set; }
+
+        public bool HasMore => xs.Any || ys.Any;
+
+        public Position Move()
+        {
+            At = new Position(At.X + xs.Signed(), At.Y + ys.Signed());
+            sent.Add(At);
+            return At;
+        }
+    }
 
     private sealed class Column
     {
