@@ -61,7 +61,7 @@ public class CellStreamTests
             .. Enumerable.Range(0, 100_000).Select(i => new Coordinate(i * 1e-3, random.NextDouble() * 1e-3)),
         ]);
         using TileSet set = TestMaps.Of(TestMaps.Layer("line", [line])).Tiles(new() { CellCapacity = 1000 });
-        int chunks = set.Chunks.Keys.Count();
+        int chunks = set.Chunks.Keys.Count;
         int reads = 0;
         List<int> readsByFrame = [];
         var replay = new StreamReplay();
