@@ -3,6 +3,7 @@ using TopoTiles.Engine;
 using TopoTiles.Engine.Chunks;
 using TopoTiles.Engine.Exporting;
 using TopoTiles.Engine.Maps;
+using TopoTiles.Engine.Serving.Tiles;
 
 namespace TopoTiles.Cli.Commands;
 
@@ -44,6 +45,9 @@ internal static class ExportCommand
         MapOptions options = Parse(flags);
         using var export = new TileExport(output);
         using var bar = new ProgressBar();
+
+        // A core is idle while the first file is opened.
+        _ = Task.Run(MvtEncoder.WarmUp, cancel);
 
         int stages = Enum.GetValues<BuildStage>().Length;
         using TileSet map = Tiler.Build(

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Runtime.CompilerServices;
 using TopoTiles.Engine.Maps;
 using TopoTiles.Engine.Plane;
@@ -24,6 +25,9 @@ internal sealed class Chunk
     public required int[] Owners { get; init; }
 
     public required Piece[] Pieces { get; init; }
+
+    /// <summary>The index that <see cref="PiecesMeeting"/> uses.</summary>
+    public required Box[] PieceBatches { get; init; }
 
     /// <summary>The points, a few near ones at a time.</summary>
     public required Piece[] PointBlocks { get; init; }
@@ -54,6 +58,7 @@ internal sealed class Chunk
         + SizeOf(Tags)
         + SizeOf(Owners)
         + SizeOf(Pieces)
+        + SizeOf(PieceBatches)
         + SizeOf(PointBlocks)
         + SizeOf(Labels)
         + SizeOf(Lines.Items)
@@ -65,8 +70,30 @@ internal sealed class Chunk
         + SizeOf(Attributes);
 
     /// <exception cref="InvalidDataException">The bytes are damaged, or of a newer format.</exception>
-    public static Chunk Decode(ReadOnlySpan<byte> stored) =>
-        new ChunkReader(Wrapping.Open(stored, "chunk"), Wrapping.FormatOf(stored)).Read();
+    public static Chunk Decode(ReadOnlySpan<byte> stored)
+    {
+        int length = Wrapping.CheckedLength(stored, "chunk");
+        byte[] room = ArrayPool<byte>.Shared.Rent(length);
+        Span<byte> body = room.AsSpan(0, length);
+        Wrapping.Unpack(stored, body, "chunk");
+        Chunk chunk = new ChunkReader(body, Wrapping.FormatOf(stored)).Read();
+        ArrayPool<byte>.Shared.Return(room);
+        return chunk;
+    }
+
+    public PieceSearch PiecesMeeting(in Box area) => new(Pieces, PieceBatches, area);
+
+    /// <summary>Whether an edge with this label is part of any outline or line at a threshold.</summary>
+    public bool IsDrawn(int label, byte threshold)
+    {
+        foreach (LineUse line in Lines[label])
+        {
+            if (Features[line.Feature].LineTag > threshold)
+                return true;
+        }
+
+        return !CoverAt(Labels[label].Left, threshold).SequenceEqual(CoverAt(Labels[label].Right, threshold));
+    }
 
     /// <summary>The features that cover a face at a threshold, in the map's order. No features cover <see cref="NoFace"/>.</summary>
     public ReadOnlySpan<int> CoverAt(int face, byte threshold)

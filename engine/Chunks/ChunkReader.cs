@@ -1,3 +1,4 @@
+using System.Buffers;
 using TopoTiles.Engine.Maps;
 using TopoTiles.Engine.Plane;
 
@@ -9,14 +10,14 @@ internal ref struct ChunkReader(ReadOnlySpan<byte> body, int format)
     private const int VerticesPerPiece = 24;
     private const int PointsPerBlock = 64;
 
-    private readonly List<Chunk.Piece> pieces = [];
-    private readonly List<Chunk.Label> labelTable = [];
-    private readonly List<LineUse> lines = [];
-    private readonly List<int> lineStarts = [0];
     private ByteReader bytes = new(body);
     private Position[] positions = [];
     private byte[] tags = [];
     private int[] owners = [];
+    private Chunk.Label[] labelTable = [];
+    private LineUse[] lines = [];
+    private int[] lineStarts = [];
+    private int labelsRead;
     private byte coarsest;
     private int facesSeen;
     private int featuresSeen;
@@ -35,7 +36,8 @@ internal ref struct ChunkReader(ReadOnlySpan<byte> body, int format)
         var labels = new ByteReader(bytes.Block());
         tags = bytes.Block().ToArray();
         ReadPositions(new ByteReader(bytes.Block()));
-        ReadRuns(runCount, runs, labels);
+        AllocateLabels(runCount, runs);
+        Chunk.Piece[] pieces = ReadRuns(runCount, runs, labels);
         Chunk.Piece[] pointBlocks = ReadPoints(pointCount, new ByteReader(bytes.Block()));
 
         var faceTable = new ByteReader(bytes.Block());
@@ -49,10 +51,11 @@ internal ref struct ChunkReader(ReadOnlySpan<byte> body, int format)
             Positions = positions,
             Tags = tags,
             Owners = owners,
-            Pieces = [.. pieces],
+            Pieces = pieces,
+            PieceBatches = PieceSearch.BatchesOf(pieces),
             PointBlocks = pointBlocks,
-            Labels = [.. labelTable],
-            Lines = new([.. lines], [.. lineStarts]),
+            Labels = labelTable,
+            Lines = new(lines, lineStarts),
             Faces = faces,
             Covers = covers,
             AnchorFace = anchorFace,
@@ -101,10 +104,34 @@ internal ref struct ChunkReader(ReadOnlySpan<byte> body, int format)
         }
     }
 
-    private void ReadRuns(int count, ByteReader runs, ByteReader labels)
+    /// <summary>Reads ahead through the runs, so that the labels and their lines get arrays of the right size.</summary>
+    private void AllocateLabels(int runCount, scoped ByteReader runs)
     {
-        pieces.EnsureCapacity(count + (tags.Length / VerticesPerPiece));
-        labelTable.EnsureCapacity(count);
+        int labelCount = 0;
+        int lineCount = 0;
+        for (int run = 0; run < runCount; run++)
+        {
+            runs.Skip(numbers: 1);
+            int sections = runs.Count() / 2;
+            labelCount += sections;
+            for (int section = 0; section < sections; section++)
+            {
+                runs.Skip(numbers: 1);
+                int uses = runs.Count() / 2;
+                runs.Skip(uses);
+                lineCount += uses;
+            }
+        }
+
+        labelTable = new Chunk.Label[labelCount];
+        lines = new LineUse[lineCount];
+        lineStarts = new int[labelCount + 1];
+    }
+
+    private Chunk.Piece[] ReadRuns(int count, ByteReader runs, ByteReader labels)
+    {
+        Chunk.Piece[] room = ArrayPool<Chunk.Piece>.Shared.Rent(count + (tags.Length / VerticesPerPiece));
+        int pieceCount = 0;
         int chain = 0;
         int vertex = 0;
         for (int run = 0; run < count; run++)
@@ -114,43 +141,53 @@ internal ref struct ChunkReader(ReadOnlySpan<byte> body, int format)
             int first = vertex;
             for (int section = 0; section < sections; section++)
                 vertex += ReadSection(vertex, ref runs, ref labels);
-            AddPieces(first, vertex, chain, startsChain == 1);
+            pieceCount += CutPieces(first, vertex, chain, startsChain == 1, room.AsSpan(pieceCount));
             vertex++;
         }
+
+        Chunk.Piece[] pieces = room[..pieceCount];
+        ArrayPool<Chunk.Piece>.Shared.Return(room);
+        return pieces;
     }
 
     /// <summary>Returns its number of edges.</summary>
     private int ReadSection(int firstVertex, scoped ref ByteReader runs, scoped ref ByteReader labels)
     {
         int edges = runs.Count();
-        owners.AsSpan(firstVertex, edges).Fill(labelTable.Count);
+        owners.AsSpan(firstVertex, edges).Fill(labelsRead);
 
         (int lineCount, int isBorder) = Math.DivRem(runs.Count(), 2);
         int left = isBorder == 1 ? Use(ref labels, ref facesSeen) : Chunk.NoFace;
         int right = isBorder == 1 ? Use(ref labels, ref facesSeen) : Chunk.NoFace;
-        labelTable.Add(new Chunk.Label(left, right));
+        labelTable[labelsRead] = new Chunk.Label(left, right);
+        int firstLine = lineStarts[labelsRead];
         for (int line = 0; line < lineCount; line++)
         {
             (ulong step, ulong isBackward) = Math.DivRem(runs.Unsigned(), 2);
-            lines.Add(new LineUse(Use(ref labels, ref featuresSeen), isBackward == 1, (int)step));
+            lines[firstLine + line] = new LineUse(Use(ref labels, ref featuresSeen), isBackward == 1, (int)step);
         }
 
-        lineStarts.Add(lines.Count);
+        labelsRead++;
+        lineStarts[labelsRead] = firstLine + lineCount;
         return edges;
     }
 
     /// <summary>Cuts a run into short pieces, at vertices that stay at all the chunk's thresholds.</summary>
-    private readonly void AddPieces(int first, int end, int chain, bool startsChain)
+    /// <returns>The number of pieces.</returns>
+    private readonly int CutPieces(int first, int end, int chain, bool startsChain, Span<Chunk.Piece> pieces)
     {
+        int count = 0;
         while (first < end)
         {
             int last = Math.Min(first + VerticesPerPiece, end);
             while (last < end && tags[last] <= coarsest)
                 last++;
-            pieces.Add(new Chunk.Piece(BoundsOf(first, last), first, last, chain, startsChain));
+            pieces[count++] = new Chunk.Piece(BoundsOf(first, last), first, last, chain, startsChain);
             first = last;
             startsChain = false;
         }
+
+        return count;
     }
 
     private Chunk.Piece[] ReadPoints(int count, scoped ByteReader features)

@@ -36,6 +36,14 @@ internal static class Wrapping
     /// <summary>Returns the body. <paramref name="what"/> names the thing in an error.</summary>
     public static byte[] Open(ReadOnlySpan<byte> stored, string what)
     {
+        byte[] body = FlatArray.Uninitialized<byte>(CheckedLength(stored, what));
+        Unpack(stored, body, what);
+        return body;
+    }
+
+    /// <summary>Checks the format and the checksum, and returns the length of the body.</summary>
+    public static int CheckedLength(ReadOnlySpan<byte> stored, string what)
+    {
         if (!stored.IsEmpty && stored[0] > Format)
         {
             throw new InvalidDataException(
@@ -48,15 +56,19 @@ internal static class Wrapping
             stored.Length < BodyAt
             || BinaryPrimitives.ReadUInt32LittleEndian(stored[ChecksumAt..]) != ChecksumOf(stored)
         )
-            throw Damaged("its checksum does not match");
-
-        byte[] body = FlatArray.Uninitialized<byte>(BinaryPrimitives.ReadInt32LittleEndian(stored[LengthAt..]));
-        if (!BrotliDecoder.TryDecompress(stored[BodyAt..], body, out int written) || written != body.Length)
-            throw Damaged("it does not unpack");
-        return body;
-
-        InvalidDataException Damaged(string why) => new($"The {what} is damaged: {why}. Upload the map again.");
+            throw Damaged(what, "its checksum does not match");
+        return BinaryPrimitives.ReadInt32LittleEndian(stored[LengthAt..]);
     }
+
+    /// <summary>Fills <paramref name="body"/>, which has the <see cref="CheckedLength"/>.</summary>
+    public static void Unpack(ReadOnlySpan<byte> stored, Span<byte> body, string what)
+    {
+        if (!BrotliDecoder.TryDecompress(stored[BodyAt..], body, out int written) || written != body.Length)
+            throw Damaged(what, "it does not unpack");
+    }
+
+    private static InvalidDataException Damaged(string what, string why) =>
+        new($"The {what} is damaged: {why}. Upload the map again.");
 
     /// <summary>It takes in the format, so that damage cannot make one format pass for another.</summary>
     private static uint ChecksumOf(ReadOnlySpan<byte> stored) => Crc32.HashToUInt32(stored[LengthAt..]) + stored[0] - 1;

@@ -1,115 +1,152 @@
+using TopoTiles.Engine.Chunks;
 using TopoTiles.Engine.Formats.TileArchives;
 using TopoTiles.Engine.Plane;
 using TopoTiles.Engine.Serving.Tiles;
 
 namespace TopoTiles.Engine.Exporting;
 
-/// <summary>Cuts every tile of a map on all cores, and yields them by zoom and then along the Hilbert curve.</summary>
-internal sealed class Pyramid(
-    TileSource source,
-    int maxZoom,
-    bool gzip,
-    Action<double>? progress,
-    CancellationToken cancel
-)
+/// <summary>
+/// Cuts every tile of a map. It goes by place, with all the zooms of a place together, so that a chunk is decoded about
+/// once. Under a tile that has no detail at any zoom, it cuts one tile for each zoom.
+/// </summary>
+/// <param name="map">The map.</param>
+/// <param name="gzip">Whether to compress the tiles.</param>
+/// <param name="workers">The threads.</param>
+/// <param name="progress">Goes from 0 to 1, on one thread at a time.</param>
+internal sealed class Pyramid(TileSet map, bool gzip, Workers workers, Action<double> progress)
 {
     /// <summary>More tiles than this take hours, and mean that the deepest zoom was chosen by mistake.</summary>
     private const long MostTiles = 500_000_000;
 
-    /// <summary>For progress alone: about how much longer a zoom takes than the one above.</summary>
-    private const double Growth = 2.5;
+    private const int Quarters = 4;
+    private const long CacheBytesPerThread = 24 << 20;
+    private const long MostCacheBytes = 128 << 20;
 
-    private const int LargestBatch = 16;
+    private readonly TileSource source = new(map, Math.Min(workers.Count * CacheBytesPerThread, MostCacheBytes));
+    private readonly int maxZoom = map.Manifest.MaxZoom;
+    private readonly Lock progressGate = new();
+    private double done;
+    private long count;
 
-    private static readonly int BatchesInFlight = 8 * Environment.ProcessorCount;
-
-    /// <summary>The tiles yielded so far.</summary>
-    public long Count { get; private set; }
-
-    public IEnumerable<ExportedTile> Tiles()
+    /// <summary>Puts the tiles that are not empty on the shelf, and returns their number.</summary>
+    public long CutOnto(TileShelf shelf)
     {
-        List<TileNumber> numbers = [new TileNumber(0, 0)];
-        for (int zoom = 0; zoom <= maxZoom; zoom++)
+        var top = new TileShelf.Filler(shelf);
+        Branch? root = Cut(new TileNumber(0, 0), top);
+        top.Flush();
+        if (root is not null)
         {
-            List<TileNumber> children = [];
-            long done = 0,
-                repeats = 0;
-            foreach (Cut cut in CutInOrder(numbers))
-            {
-                if (cut.Tile.Bytes.Length > 0)
-                {
-                    Count++;
-                    yield return cut.Tile;
-                }
-
-                if (cut.LeadsDeeper)
-                    children.AddRange(Enumerable.Range(0, 4).Select(cut.Tile.Number.Child));
-                if (cut.IsRepeat)
-                    repeats++;
-                progress?.Invoke(Math.Pow(Growth, zoom - maxZoom - 1) * (1 + (Growth - 1) * ++done / numbers.Count));
-            }
-
-            RefuseTooMany(zoom, repeats);
-            numbers = children;
+            var walk = new SharedWalk<Branch>(root);
+            workers.For(workers.Count, _ => Join(walk, new TileShelf.Filler(shelf)));
         }
 
-        if (Count == 0)
+        if (shelf.IsEmpty)
+        {
             throw new MapException(
                 $"Every feature is too small to show at zoom {maxZoom}, so there are no tiles. Set a higher maxzoom."
             );
+        }
+
+        return count;
     }
 
-    /// <summary>A tile that repeats its neighbour is inside a polygon, and becomes four at each zoom below.</summary>
-    private void RefuseTooMany(int zoom, long repeats)
+    private static long TilesUnder(TileNumber number, int zoom) => 1L << (2 * (zoom - number.Zoom));
+
+    private static TileNumber FirstUnder(TileNumber number, int zoom) =>
+        new(zoom, number.Place * TilesUnder(number, zoom));
+
+    private void Join(SharedWalk<Branch> walk, TileShelf.Filler filler) =>
+        walk.Join((branch, children) => Visit(branch, children, filler), filler.Flush);
+
+    private void Visit(Branch branch, List<Branch> children, TileShelf.Filler filler)
     {
-        if (repeats << (2 * (maxZoom - zoom)) <= MostTiles)
+        int first = children.Count;
+        if (branch.Fills is null)
+        {
+            for (int quarter = 0; quarter < Quarters; quarter++)
+            {
+                if (Cut(branch.Number.Child(quarter), filler) is { } child)
+                    children.Add(child);
+            }
+        }
+        else
+        {
+            foreach (ExportedTile fill in branch.Fills)
+                filler.Add(fill.Number, fill.Bytes.Span, fill.Run);
+        }
+
+        for (int child = first; child < children.Count; child++)
+            children[child].Share = branch.Share / (children.Count - first);
+        if (children.Count == first)
+            Report(branch.Share);
+    }
+
+    /// <summary>Shelves a tile, and returns what is left to do under it.</summary>
+    private Branch? Cut(TileNumber number, TileShelf.Filler filler)
+    {
+        workers.Cancel.ThrowIfCancellationRequested();
+        TileId tile = number.ToTile();
+        byte[] plain = source.Cut(tile);
+        if (plain.Length > 0)
+        {
+            Count(1);
+            filler.Add(number, Stored(plain), run: 1);
+        }
+
+        if (number.Zoom == maxZoom)
+            return null;
+        if (!source.IsUniformBelow(tile))
+            return new Branch(number, Fills: null);
+
+        List<ExportedTile> fills = FillsUnder(number);
+        return fills.Count == 0 ? null : new Branch(number, fills);
+    }
+
+    private List<ExportedTile> FillsUnder(TileNumber number)
+    {
+        List<ExportedTile> fills = [];
+        for (int zoom = number.Zoom + 1; zoom <= maxZoom; zoom++)
+        {
+            TileNumber first = FirstUnder(number, zoom);
+            byte[] plain = source.Cut(first.ToTile());
+            if (plain.Length == 0)
+                continue;
+
+            long run = TilesUnder(number, zoom);
+            Count(run);
+            fills.Add(new ExportedTile(first, Stored(plain), (int)run));
+        }
+
+        return fills;
+    }
+
+    private byte[] Stored(byte[] plain) => gzip ? Compression.Gzip(plain) : plain;
+
+    private void Count(long tiles)
+    {
+        if (Interlocked.Add(ref count, tiles) <= MostTiles)
             return;
         throw new MapException(
-            $"Down to zoom {maxZoom}, the export would have over {MostTiles:N0} tiles. Set a lower maxzoom: clients enlarge the deepest tiles."
+            $"Down to zoom {maxZoom}, the export would have over {MostTiles:N0} tiles. "
+                + "Set a lower maxzoom: clients enlarge the deepest tiles."
         );
     }
 
-    /// <summary>Only a few batches are cut ahead of the caller. A zoom with few tiles has heavy ones, and gets small batches.</summary>
-    private IEnumerable<Cut> CutInOrder(List<TileNumber> numbers)
+    private void Report(double share)
     {
-        using IEnumerator<TileNumber[]> batches = numbers
-            .Chunk(Math.Clamp(numbers.Count / BatchesInFlight, 1, LargestBatch))
-            .GetEnumerator();
-        var inFlight = new Queue<Task<Cut[]>>();
-        while (true)
+        lock (progressGate)
         {
-            while (inFlight.Count < BatchesInFlight && batches.MoveNext())
-            {
-                TileNumber[] batch = batches.Current;
-                inFlight.Enqueue(Task.Run(() => CutBatch(batch), cancel));
-            }
-
-            if (!inFlight.TryDequeue(out Task<Cut[]>? next))
-                yield break;
-            foreach (Cut cut in next.GetAwaiter().GetResult())
-                yield return cut;
+            done += share;
+            progress(Math.Min(done, 1));
         }
     }
 
-    private Cut[] CutBatch(TileNumber[] batch)
+    /// <summary>A tile that has been cut, and may have others under it.</summary>
+    /// <param name="Number">The tile.</param>
+    /// <param name="Fills">If it is uniform, all the tiles under it, as a run for each zoom.</param>
+    private sealed record Branch(TileNumber Number, List<ExportedTile>? Fills)
     {
-        var cuts = new Cut[batch.Length];
-        byte[] previous = [],
-            stored = [];
-        for (int i = 0; i < batch.Length; i++)
-        {
-            byte[] plain = source.Cut(batch[i].ToTile());
-            bool isRepeat = plain.Length > 0 && plain.AsSpan().SequenceEqual(previous);
-            if (!isRepeat)
-                stored = gzip && plain.Length > 0 ? Compression.Gzip(plain) : plain;
-            previous = plain;
-
-            // An empty tile can lie above features that are too small for it.
-            bool leadsDeeper = batch[i].Zoom < maxZoom && (plain.Length > 0 || source.Reaches(batch[i].ToTile()));
-            cuts[i] = new Cut(new ExportedTile(batch[i], stored), isRepeat, leadsDeeper);
-        }
-        return cuts;
+        /// <summary>Its part of the progress.</summary>
+        public double Share { get; set; } = 1;
     }
-
-    private readonly record struct Cut(ExportedTile Tile, bool IsRepeat, bool LeadsDeeper);
 }

@@ -1,6 +1,6 @@
 using TopoTiles.Engine.Chunks;
 using TopoTiles.Engine.Formats.TileArchives;
-using TopoTiles.Engine.Serving.Tiles;
+using TopoTiles.Engine.Plane;
 
 namespace TopoTiles.Engine.Exporting;
 
@@ -10,6 +10,9 @@ namespace TopoTiles.Engine.Exporting;
 /// </summary>
 internal sealed class TileExport : IDisposable
 {
+    /// <summary>The part of the progress that cutting takes. Writing takes the rest.</summary>
+    private const double CuttingShare = 0.9;
+
     private readonly string destination;
     private readonly Format format;
     private readonly DirectoryInfo staging;
@@ -47,52 +50,60 @@ internal sealed class TileExport : IDisposable
         Folder,
     }
 
+    /// <summary>How many threads cut tiles. The output does not depend on it.</summary>
+    public int Threads { get; init; } = Environment.ProcessorCount;
+
     /// <summary>Returns the number of tiles. Progress goes from 0 to 1.</summary>
     public long Write(TileSet map, string name, Action<double>? progress = null, CancellationToken cancel = default)
     {
-        var pyramid = new Pyramid(
-            new TileSource(map),
-            map.Manifest.MaxZoom,
-            gzip: format != Format.Folder,
-            progress,
-            cancel
-        );
-        Action<string, ExportMetadata, IEnumerable<ExportedTile>> write = format switch
-        {
-            Format.PmTiles => PmTilesWriter.Write,
-            Format.MbTiles => MbTilesWriter.Write,
-            _ => FolderWriter.Write,
-        };
+        progress ??= _ => { };
+        using var shelf = new TileShelf(map.Spill);
+        var workers = new Workers(Threads, cancel);
+        var pyramid = new Pyramid(map, gzip: format != Format.Folder, workers, done => progress(CuttingShare * done));
+        long count = pyramid.CutOnto(shelf);
 
-        // A pyramid has a tile, or it throws. A small map's first is at a zoom above 0.
-        using IEnumerator<ExportedTile> tiles = pyramid.Tiles().GetEnumerator();
-        tiles.MoveNext();
         Manifest manifest = map.Manifest;
         var metadata = new ExportMetadata(
             name,
             manifest.Framing,
             manifest.Layers,
             manifest.Attribution,
-            minZoom: tiles.Current.Number.Zoom,
+            shelf.MinZoom,
             manifest.MaxZoom
         );
 
         string draft = Path.Combine(staging.FullName, "new");
-        write(draft, metadata, FromCurrent(tiles));
+        IEnumerable<ExportedTile> tiles = shelf.InOrder(done => progress(double.Lerp(CuttingShare, 1, done)), cancel);
+        WriteDraft(draft, metadata, tiles, map.Spill);
         if (format == Format.Folder)
             MoveFolder(new DirectoryInfo(draft));
         else
             File.Move(draft, destination, overwrite: true);
-        return pyramid.Count;
+        return count;
     }
 
     public void Dispose() => staging.Delete(recursive: true);
 
-    private static IEnumerable<ExportedTile> FromCurrent(IEnumerator<ExportedTile> tiles)
+    private void WriteDraft(string draft, ExportMetadata metadata, IEnumerable<ExportedTile> tiles, Spill spill)
     {
-        yield return tiles.Current;
-        while (tiles.MoveNext())
-            yield return tiles.Current;
+        try
+        {
+            if (format == Format.PmTiles)
+                PmTilesWriter.Write(draft, metadata, tiles, spill);
+            else if (format == Format.MbTiles)
+                MbTilesWriter.Write(draft, metadata, tiles);
+            else
+                FolderWriter.Write(draft, metadata, tiles);
+        }
+        catch (IOException failure) when (failure is not SpillException)
+        {
+            // The draft's name would mean nothing to the user.
+            string cause = failure.Message.Replace(draft, destination, StringComparison.Ordinal).TrimEnd('.');
+            throw new IOException(
+                $"The export cannot be written: {cause}. If the disk is full, free some space or name another output.",
+                failure
+            );
+        }
     }
 
     /// <summary>A folder that exists is kept, with whatever else it holds, and only the export in it is exchanged.</summary>

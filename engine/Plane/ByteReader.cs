@@ -41,6 +41,13 @@ internal ref struct ByteReader(ReadOnlySpan<byte> bytes)
         return (long)(zigzag >> 1) ^ -(long)(zigzag & 1);
     }
 
+    /// <summary>Passes over some varints.</summary>
+    public void Skip(int numbers)
+    {
+        for (int i = 0; i < numbers; i++)
+            Unsigned();
+    }
+
     public double Real() => BinaryPrimitives.ReadDoubleLittleEndian(Raw(sizeof(double)));
 
     public ReadOnlySpan<byte> Raw(int count)

@@ -1,15 +1,22 @@
+using System.Buffers;
 using System.IO.Compression;
 
 namespace TopoTiles.Engine.Plane;
 
 internal static class Compression
 {
+    private const int Overhead = 256;
+
     /// <summary>The compression that tiles are served and exported with, and that the budget measures.</summary>
-    public static byte[] Gzip(byte[] tile)
+    public static byte[] Gzip(ReadOnlySpan<byte> tile)
     {
-        using var packed = new MemoryStream(tile.Length);
-        using (var gzip = new GZipStream(packed, CompressionLevel.Optimal))
+        // Bytes that do not compress grow by an eighth at most, and by gzip's header and trailer.
+        byte[] room = ArrayPool<byte>.Shared.Rent(tile.Length + (tile.Length / 8) + Overhead);
+        using var packed = new MemoryStream(room);
+        using (var gzip = new GZipStream(packed, CompressionLevel.Optimal, leaveOpen: true))
             gzip.Write(tile);
-        return packed.ToArray();
+        byte[] bytes = room[..(int)packed.Position];
+        ArrayPool<byte>.Shared.Return(room);
+        return bytes;
     }
 }

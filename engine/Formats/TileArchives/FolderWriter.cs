@@ -15,14 +15,18 @@ internal static partial class FolderWriter
     {
         Directory.CreateDirectory(folder);
         var columns = new HashSet<string>();
-        foreach (var (number, bytes) in tiles)
+        foreach (ExportedTile run in tiles)
         {
-            TileId tile = number.ToTile();
-            string column = Path.Combine(folder, $"{tile.Z}", $"{tile.X}");
-            if (columns.Add(column))
-                Directory.CreateDirectory(column);
-            File.WriteAllBytes(Path.Combine(column, $"{tile.Y}.mvt"), bytes);
+            for (int step = 0; step < run.Run; step++)
+            {
+                TileId tile = run.At(step);
+                string column = Path.Combine(folder, $"{tile.Z}", $"{tile.X}");
+                if (columns.Add(column))
+                    Directory.CreateDirectory(column);
+                File.WriteAllBytes(Path.Combine(column, $"{tile.Y}.mvt"), run.Bytes.Span);
+            }
         }
+
         File.WriteAllText(Path.Combine(folder, MetadataFile), JsonSerializer.Serialize(metadata.AsRows()));
     }
 

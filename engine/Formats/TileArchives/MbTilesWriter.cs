@@ -50,14 +50,19 @@ internal static class MbTilesWriter
         long images = 0;
         var contents = new TileContents(bytes =>
         {
-            addImage.Run(++images, bytes);
+            images++;
+            addImage.Run(images, bytes.ToArray());
             return images;
         });
-        foreach (var (number, bytes) in tiles)
+        foreach (ExportedTile run in tiles)
         {
-            TileId tile = number.ToTile();
-            int rowFromSouth = (1 << tile.Z) - 1 - tile.Y;
-            addTile.Run(tile.Z, tile.X, rowFromSouth, contents.Place(bytes));
+            long image = contents.Place(run.Bytes);
+            for (int step = 0; step < run.Run; step++)
+            {
+                TileId tile = run.At(step);
+                int rowFromSouth = (1 << tile.Z) - 1 - tile.Y;
+                addTile.Run(tile.Z, tile.X, rowFromSouth, image);
+            }
         }
     }
 

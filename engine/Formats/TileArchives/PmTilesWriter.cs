@@ -16,20 +16,21 @@ internal static class PmTilesWriter
         VectorTiles = 1;
 
     /// <summary>The tiles are gzipped, and come in the order of their ids.</summary>
-    public static void Write(string path, ExportMetadata metadata, IEnumerable<ExportedTile> tiles)
+    public static void Write(string path, ExportMetadata metadata, IEnumerable<ExportedTile> tiles, Spill spill)
     {
         using var file = new FileStream(path, FileMode.Create, FileAccess.Write, FileShare.None, bufferSize: 1 << 16);
         file.Position = FirstRead;
 
-        var contents = new TileContents(tile => Append(file, tile).Offset - FirstRead);
-        var directory = new PmTilesDirectory();
-        foreach (var (number, bytes) in tiles)
-            directory.Add(number.Id, contents.Place(bytes), bytes.Length);
+        var contents = new TileContents(tile => Append(file, tile.Span).Offset - FirstRead);
+        using var directory = new PmTilesDirectory(spill);
+        foreach (ExportedTile tile in tiles)
+            directory.Add(tile.Number.Id, contents.Place(tile.Bytes), tile.Bytes.Length, tile.Run);
         var data = new Section(FirstRead, file.Position - FirstRead);
 
-        (byte[] root, byte[] leaves) = directory.Encode(FirstRead - HeaderLength);
         Section json = Append(file, Compression.Gzip(Encoding.UTF8.GetBytes(metadata.AsJson())));
-        Section leafSection = Append(file, leaves);
+        long leavesStart = file.Position;
+        byte[] root = directory.Finish(file, FirstRead - HeaderLength);
+        var leafSection = new Section(leavesStart, file.Position - leavesStart);
 
         file.Position = 0;
         using var header = new BinaryWriter(file);
@@ -41,8 +42,8 @@ internal static class PmTilesWriter
             header.Write(section.Length);
         }
         header.Write(directory.Tiles);
-        header.Write((long)directory.Entries);
-        header.Write((long)contents.Count);
+        header.Write(directory.Entries);
+        header.Write(contents.Count);
         header.Write(true); // Clustered: the tiles' bytes are in the order of their ids.
         header.Write([Gzip, Gzip, VectorTiles]); // How the directories and the tiles are compressed, and the tiles' type.
         WriteExtent(header, metadata);
@@ -63,7 +64,7 @@ internal static class PmTilesWriter
 
     private static int TenMillionths(double degrees) => (int)Math.Round(degrees * 1e7);
 
-    private static Section Append(FileStream file, byte[] bytes)
+    private static Section Append(FileStream file, ReadOnlySpan<byte> bytes)
     {
         var section = new Section(file.Position, bytes.Length);
         file.Write(bytes);

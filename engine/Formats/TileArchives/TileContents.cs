@@ -1,23 +1,41 @@
-using System.Buffers.Binary;
-using System.Security.Cryptography;
+using System.IO.Hashing;
 
 namespace TopoTiles.Engine.Formats.TileArchives;
 
-/// <summary>Remembers where each distinct tile was stored, so that an archive holds equal tiles once.</summary>
-internal sealed class TileContents(Func<byte[], long> store)
+/// <summary>
+/// Remembers where distinct tiles were stored, so that an archive holds equal tiles once. To bound its memory it
+/// forgets a tile that has not come again in a whole generation of others.
+/// </summary>
+/// <param name="store">Stores a new tile, and returns its place.</param>
+/// <param name="generation">The number of distinct tiles in a generation.</param>
+internal sealed class TileContents(Func<ReadOnlyMemory<byte>, long> store, int generation = 300_000)
 {
-    private readonly Dictionary<UInt128, long> places = [];
+    private Dictionary<UInt128, long> recent = [];
+    private Dictionary<UInt128, long> earlier = [];
 
-    public int Count => places.Count;
+    /// <summary>How many tiles have been stored.</summary>
+    public long Count { get; private set; }
 
     /// <summary>Where these bytes are, storing them first if they are new.</summary>
-    public long Place(byte[] tile)
+    public long Place(ReadOnlyMemory<byte> tile)
     {
-        Span<byte> hash = stackalloc byte[SHA256.HashSizeInBytes];
-        SHA256.HashData(tile, hash);
-        UInt128 key = BinaryPrimitives.ReadUInt128LittleEndian(hash);
-        if (!places.TryGetValue(key, out long place))
-            places[key] = place = store(tile);
+        UInt128 hash = XxHash128.HashToUInt128(tile.Span);
+        if (recent.TryGetValue(hash, out long place))
+            return place;
+
+        if (!earlier.TryGetValue(hash, out place))
+        {
+            place = store(tile);
+            Count++;
+        }
+
+        if (recent.Count == generation)
+        {
+            (recent, earlier) = (earlier, recent);
+            recent.Clear();
+        }
+
+        recent.Add(hash, place);
         return place;
     }
 }

@@ -3,8 +3,10 @@ using TopoTiles.Engine.Chunks;
 namespace TopoTiles.Engine.Serving.Tiles;
 
 /// <summary>Keeps the decoded chunks that were used last, for callers that work through a map by place. Any thread may use it.</summary>
-internal sealed class ChunkCache(Func<ChunkKey, Chunk> load, long mostBytes = 48 << 20)
+internal sealed class ChunkCache(Func<ChunkKey, Chunk> load, long mostBytes = ChunkCache.DefaultBytes)
 {
+    public const long DefaultBytes = 48 << 20;
+
     private readonly Lock gate = new();
     private readonly Dictionary<ChunkKey, LinkedListNode<Entry>> entries = [];
 

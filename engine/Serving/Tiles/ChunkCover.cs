@@ -33,7 +33,7 @@ internal static class ChunkCover
         var alongY = Box.Of(turn, probe);
 
         Dictionary<int, int> windings = new() { [chunk.AnchorFace] = 1 };
-        foreach (ref readonly Chunk.Piece piece in chunk.Pieces.AsSpan())
+        foreach (ref readonly Chunk.Piece piece in chunk.PiecesMeeting(alongX.With(alongY)))
         {
             if (!alongX.Meets(piece.Bounds) && !alongY.Meets(piece.Bounds))
                 continue;

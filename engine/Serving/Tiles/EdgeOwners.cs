@@ -19,6 +19,12 @@ internal sealed class EdgeOwners(Sheet sheet)
     public bool Claim(in Box square, Position from, Position to) =>
         Owns(tileSquare, from) && Owns(cellSquare, from) ? Owns(square, from) : claimed.Add((from, to));
 
+    /// <summary>True only if that chunk is the one to draw every edge within these bounds.</summary>
+    public bool OwnsAll(in Box square, in Box bounds) =>
+        Owns(square, bounds) && Owns(tileSquare, bounds) && Owns(cellSquare, bounds);
+
+    private static bool Owns(in Box square, in Box bounds) => Owns(square, bounds.Min) & Owns(square, bounds.Max);
+
     /// <summary>A square owns its lower sides, and not its upper ones.</summary>
     private static bool Owns(in Box square, Position p) =>
         (p.X >= square.MinX) & (p.X < square.MaxX) & (p.Y >= square.MinY) & (p.Y < square.MaxY);

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using NetTopologySuite.IO.VectorTiles.Mapbox;
 using ProtoBuf;
 using TopoTiles.Engine.Maps;
@@ -7,30 +8,66 @@ using TopoTiles.Engine.Plane.Graphs;
 namespace TopoTiles.Engine.Serving.Tiles;
 
 /// <summary>
-/// Makes the MVT 2.1 message of geometry that is already rounded. The library writes the tile, its layers, keys and
+/// Makes the MVT 2.1 message of geometry that is already rounded. The library writes each layer, with its keys and
 /// values. The features are ours: it would round them again, leave out an id of 0, and write an empty list of tags,
 /// which GDAL refuses.
 /// </summary>
-/// <param name="layers">The map's layers. Features must be added layer by layer.</param>
-/// <param name="longestAttributes">Attributes of more bytes than this are left out.</param>
-internal sealed class MvtEncoder(IReadOnlyList<LayerInfo> layers, int longestAttributes)
+internal sealed class MvtEncoder
 {
+    // What a feature and a tag take in the lists, with the tag's value.
+    private const int BytesPerEntry = 24;
+    private const int BytesPerTag = 48;
+
     // A field's number and wire type, as protobuf writes them before it.
+    private const byte LayerField = (3 << 3) | 2;
     private const byte FeatureField = (2 << 3) | 2;
     private const byte IdField = 1 << 3;
     private const byte TagsField = (2 << 3) | 2;
     private const byte TypeField = 3 << 3;
     private const byte GeometryField = (4 << 3) | 2;
 
-    private readonly Tile tile = new();
+    private readonly ByteWriter tile = new();
+    private readonly ByteWriter features = new();
+    private readonly ByteWriter oneFeature = new();
+    private readonly ByteWriter featureTags = new();
+    private IReadOnlyList<LayerInfo> layers = [];
+    private int longestAttributes;
+    private int longestTile;
 
     // The layer in hand. Its features are written when it ends, since only then do its values have their indices.
     private readonly List<Entry> entries = [];
     private readonly List<(int Key, int Value)> tags = [];
     private readonly Dictionary<int, int> keys = [];
+    private readonly List<string> keyNames = [];
     private readonly ValueTable values = new();
     private readonly MvtGeometry geometry = new();
     private int layer;
+
+    /// <summary>About how much its buffers take. Each byte of a tile has been through three, which grow by doubling.</summary>
+    public long SizeInMemory =>
+        (4L * longestTile) + ((long)entries.Capacity * BytesPerEntry) + ((long)tags.Capacity * BytesPerTag);
+
+    /// <summary>Has the library compile its serializers, which would hold up the first tile for a fifth of a second.</summary>
+    public static void WarmUp()
+    {
+        var message = new Tile.Layer
+        {
+            Name = "",
+            Keys = { "" },
+            Values = { new Tile.Value { StringValue = "" } },
+        };
+        Serializer.Serialize(Stream.Null, message);
+    }
+
+    /// <summary>Starts a tile. Its features must be added layer by layer.</summary>
+    /// <param name="mapLayers">The map's layers.</param>
+    /// <param name="longest">Attributes of more bytes than this are left out.</param>
+    public void Start(IReadOnlyList<LayerInfo> mapLayers, int longest)
+    {
+        layers = mapLayers;
+        longestAttributes = longest;
+        tile.Clear();
+    }
 
     public void AddPoints(in MapFeature feature, ReadOnlySpan<Position> points)
     {
@@ -58,11 +95,8 @@ internal sealed class MvtEncoder(IReadOnlyList<LayerInfo> layers, int longestAtt
     public byte[] ToBytes()
     {
         EndLayer();
-        if (tile.Layers.Count == 0)
-            return [];
-        using var bytes = new MemoryStream();
-        Serializer.Serialize(bytes, tile);
-        return bytes.ToArray();
+        longestTile = Math.Max(longestTile, tile.Length);
+        return tile.Written.ToArray();
     }
 
     private void Begin(in MapFeature feature)
@@ -82,8 +116,13 @@ internal sealed class MvtEncoder(IReadOnlyList<LayerInfo> layers, int longestAtt
         {
             if (attribute.Kind == AttributeKind.Null)
                 continue;
-            keys.TryAdd(attribute.Key, keys.Count);
-            int key = keys[attribute.Key];
+            ref int key = ref CollectionsMarshal.GetValueRefOrAddDefault(keys, attribute.Key, out bool isKnown);
+            if (!isKnown)
+            {
+                key = keyNames.Count;
+                keyNames.Add(layers[layer].Fields[attribute.Key].Name);
+            }
+
             tags.Add((key, values.Add(key, attribute)));
         }
 
@@ -101,22 +140,31 @@ internal sealed class MvtEncoder(IReadOnlyList<LayerInfo> layers, int longestAtt
             Version = 2,
             Extent = TileId.Extent,
         };
-        message.Keys.AddRange(keys.OrderBy(key => key.Value).Select(key => layers[layer].Fields[key.Key].Name));
-        int[] valueIndices = values.MoveTo(message);
-        AppendFields(message, WriteFeatures(valueIndices).Written);
-        tile.Layers.Add(message);
+        message.Keys.AddRange(keyNames);
+        WriteFeatures(values.MoveTo(message));
+        WriteLayer(message);
 
         entries.Clear();
         tags.Clear();
         keys.Clear();
+        keyNames.Clear();
         geometry.Bytes.Clear();
     }
 
-    private ByteWriter WriteFeatures(int[] valueIndices)
+    /// <summary>A message's fields may come in any order, so the features follow what the library writes.</summary>
+    private void WriteLayer(Tile.Layer message)
     {
-        var features = new ByteWriter(geometry.Bytes.Length + (16 * entries.Count) + (4 * tags.Count));
-        var feature = new ByteWriter();
-        var featureTags = new ByteWriter();
+        using var head = new MemoryStream();
+        Serializer.Serialize(head, message);
+        tile.Byte(LayerField);
+        tile.Count((int)head.Length + features.Length);
+        tile.Raw(head.GetBuffer().AsSpan(0, (int)head.Length));
+        tile.Raw(features.Written);
+    }
+
+    private void WriteFeatures(ReadOnlySpan<int> valueIndices)
+    {
+        features.Clear();
         Entry previous = default;
         foreach (Entry entry in entries)
         {
@@ -127,35 +175,24 @@ internal sealed class MvtEncoder(IReadOnlyList<LayerInfo> layers, int longestAtt
                 featureTags.Count(valueIndices[tags[tag].Value]);
             }
 
-            feature.Clear();
-            feature.Byte(IdField);
-            feature.Unsigned(entry.Id);
+            oneFeature.Clear();
+            oneFeature.Byte(IdField);
+            oneFeature.Unsigned(entry.Id);
             if (featureTags.Length > 0)
             {
-                feature.Byte(TagsField);
-                feature.Block(featureTags.Written);
+                oneFeature.Byte(TagsField);
+                oneFeature.Block(featureTags.Written);
             }
 
-            feature.Byte(TypeField);
-            feature.Count((int)entry.Type);
-            feature.Byte(GeometryField);
-            feature.Block(geometry.Bytes.Written[previous.GeometryEnd..entry.GeometryEnd]);
+            oneFeature.Byte(TypeField);
+            oneFeature.Count((int)entry.Type);
+            oneFeature.Byte(GeometryField);
+            oneFeature.Block(geometry.Bytes.Written[previous.GeometryEnd..entry.GeometryEnd]);
 
             features.Byte(FeatureField);
-            features.Block(feature.Written);
+            features.Block(oneFeature.Written);
             previous = entry;
         }
-
-        return features;
-    }
-
-    /// <summary>Has the library write fields that are already encoded.</summary>
-    private static void AppendFields(IExtensible message, ReadOnlySpan<byte> fields)
-    {
-        IExtension extension = message.GetExtensionObject(createIfMissing: true);
-        Stream stream = extension.BeginAppend();
-        stream.Write(fields);
-        extension.EndAppend(stream, commit: true);
     }
 
     /// <summary>A feature. Its tags and its geometry begin where those of the one before it end.</summary>

@@ -13,16 +13,22 @@ internal readonly record struct PathUse(int Path, bool IsBackward, int Step = 0)
 
 /// <summary>
 /// What a tile's chunks hold at its threshold and within its reach, in tile units and not yet rounded. Features are
-/// numbered afresh, across the chunks.
+/// numbered afresh, across the chunks. Reading a tile overwrites the one before.
 /// </summary>
 internal sealed class TileContent
 {
     private const int NoPath = -1;
 
-    private readonly byte threshold;
-    private readonly double scale;
+    // What the lists of a feature, with its entries in the dictionaries, and of a use take.
+    private const int BytesPerFeature = 80;
+    private const int BytesPerUse = 24;
+
+    private readonly PathRoom room = new();
     private readonly Dictionary<int, int> numbers = [];
     private readonly List<(int Feature, bool IsBackward)> outlined = [];
+    private PathsBuilder paths = new(capacity: 0);
+    private byte threshold;
+    private double scale;
 
     // The label and the last vertex of the path that is being added to.
     private int openLabel = NoPath;
@@ -31,20 +37,8 @@ internal sealed class TileContent
     // Whether any feature uses that path. If none does, it is left out.
     private bool isDrawn;
 
-    /// <summary><paramref name="chunks"/> are those of the plan's keys, in any order.</summary>
-    public TileContent(TilePlan plan, IReadOnlyList<Chunk> chunks)
-    {
-        threshold = plan.Threshold;
-        scale = 1 / TileId.UnitAt(plan.Tile.Z);
-        Dictionary<ChunkKey, Chunk> byKey = chunks.ToDictionary(chunk => chunk.Key);
-        foreach (Sheet sheet in plan.Sheets)
-            AddSheet(sheet, [.. sheet.Keys.Select(key => byKey[key])]);
-    }
-
     /// <summary>Each feature, with its place in the whole map.</summary>
     public List<(int Index, MapFeature Feature)> Features { get; } = [];
-
-    public PathsBuilder Paths { get; } = new(1024);
 
     /// <summary>In the order of the paths.</summary>
     public List<(int Feature, PathUse Use)> Outlines { get; } = [];
@@ -57,6 +51,40 @@ internal sealed class TileContent
     /// <summary>How often each feature winds around the probe. One that is missing does not.</summary>
     public Dictionary<int, int> Windings { get; } = [];
 
+    public long SizeInMemory =>
+        room.SizeInMemory
+        + ((long)Features.Capacity * BytesPerFeature)
+        + (((long)Outlines.Capacity + Lines.Capacity + Points.Capacity) * BytesPerUse);
+
+    /// <summary>Returns the paths, of which the last is the frame.</summary>
+    /// <param name="plan">The tile.</param>
+    /// <param name="chunks">Those of the plan's keys, in any order.</param>
+    public Paths Read(TilePlan plan, IReadOnlyList<Chunk> chunks)
+    {
+        Clear();
+        threshold = plan.Threshold;
+        scale = 1 / TileId.UnitAt(plan.Tile.Z);
+        paths = room.Start();
+        Dictionary<ChunkKey, Chunk> byKey = chunks.ToDictionary(chunk => chunk.Key);
+        foreach (Sheet sheet in plan.Sheets)
+            AddSheet(sheet, [.. sheet.Keys.Select(key => byKey[key])]);
+
+        paths.Add(TileFrame.Ring);
+        paths.EndPath();
+        return room.Finish(paths);
+    }
+
+    /// <summary>Lets go of the chunks' attributes.</summary>
+    public void Clear()
+    {
+        numbers.Clear();
+        Features.Clear();
+        Outlines.Clear();
+        Lines.Clear();
+        Points.Clear();
+        Windings.Clear();
+    }
+
     public void Wind(int feature, int turns) =>
         CollectionsMarshal.GetValueRefOrAddDefault(Windings, feature, out _) += turns;
 
@@ -68,9 +96,9 @@ internal sealed class TileContent
         foreach (Chunk chunk in chunks)
         {
             var view = new View(chunk, reach, origin, chunk.Key.Tile.Square, owners);
-            foreach (ref readonly Chunk.Piece piece in chunk.Pieces.AsSpan())
+            foreach (ref readonly Chunk.Piece piece in chunk.PiecesMeeting(reach))
             {
-                if (reach.Meets(piece.Bounds) && chunk.Tags[piece.First] > threshold)
+                if (chunk.Tags[piece.First] > threshold)
                     AddEdges(view, piece);
             }
 
@@ -116,17 +144,18 @@ internal sealed class TileContent
     private void AddEdges(in View view, in Chunk.Piece piece)
     {
         Chunk chunk = view.Chunk;
+        bool takesAll = view.TakesAll(piece.Bounds);
         int from = piece.First;
         for (int to = from + 1; to <= piece.Last; to++)
         {
             if (chunk.Tags[to] <= threshold)
                 continue;
-            if (view.Takes(chunk.Positions[from], chunk.Positions[to]))
+            if (takesAll || view.Takes(chunk.Positions[from], chunk.Positions[to]))
             {
                 if (openLabel != chunk.Owners[from] || openEnd != from)
                     StartPath(view, from);
                 if (isDrawn)
-                    Paths.Add(InTile(view, to));
+                    paths.Add(InTile(view, to));
                 openEnd = to;
             }
 
@@ -143,22 +172,22 @@ internal sealed class TileContent
 
         chunk.FindOutlined(openLabel, threshold, outlined);
         foreach ((int feature, bool isBackward) in outlined)
-            Outlines.Add((Number(chunk, feature), new PathUse(Paths.Count, isBackward)));
+            Outlines.Add((Number(chunk, feature), new PathUse(paths.Count, isBackward)));
         foreach (LineUse line in chunk.Lines[openLabel])
         {
             if (chunk.Features[line.Feature].LineTag > threshold)
-                Lines.Add((Number(chunk, line.Feature), new PathUse(Paths.Count, line.IsBackward, line.Step)));
+                Lines.Add((Number(chunk, line.Feature), new PathUse(paths.Count, line.IsBackward, line.Step)));
         }
 
         isDrawn = Outlines.Count + Lines.Count > usesBefore;
         if (isDrawn)
-            Paths.Add(InTile(view, vertex));
+            paths.Add(InTile(view, vertex));
     }
 
     private void EndPath()
     {
         if (isDrawn)
-            Paths.EndPath();
+            paths.EndPath();
         isDrawn = false;
         openLabel = NoPath;
     }
@@ -179,6 +208,10 @@ internal sealed class TileContent
     /// <summary>One chunk as the tile sees it, on the grid.</summary>
     private readonly record struct View(Chunk Chunk, Box Reach, Position Origin, Box Square, EdgeOwners? Owners)
     {
+        /// <summary>True only if it takes every edge within these bounds.</summary>
+        public bool TakesAll(in Box bounds) =>
+            Reach.Contains(bounds) && (Owners is null || Owners.OwnsAll(Square, bounds));
+
         public bool Takes(Position from, Position to) =>
             Reach.Meets(Box.Of(from, to)) && (Owners is null || Owners.Claim(Square, from, to));
     }

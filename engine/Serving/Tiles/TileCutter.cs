@@ -9,8 +9,23 @@ namespace TopoTiles.Engine.Serving.Tiles;
 /// are features put together from them. So neighbours keep one border, and nothing crosses: at most, what was closer
 /// than a unit touches or collapses.
 /// </summary>
-internal static class TileCutter
+internal sealed class TileCutter
 {
+    // These keep their buffers from tile to tile.
+    private readonly TileContent content = new();
+    private readonly TileRounder rounder = new();
+    private readonly PathRoom outlineRoom = new();
+    private readonly PathRoom lineRoom = new();
+    private readonly MvtEncoder encoder = new();
+
+    /// <summary>About how much its buffers take.</summary>
+    public long SizeInMemory =>
+        content.SizeInMemory
+        + rounder.SizeInMemory
+        + outlineRoom.SizeInMemory
+        + lineRoom.SizeInMemory
+        + encoder.SizeInMemory;
+
     /// <summary>Returns the tile as MVT, or no bytes if it is empty.</summary>
     /// <param name="layers">The map's layers.</param>
     /// <param name="plan">The tile.</param>
@@ -23,28 +38,41 @@ internal static class TileCutter
         int longestAttributes = int.MaxValue
     )
     {
-        var content = new TileContent(plan, chunks);
+        if (chunks.Count == 0)
+            return [];
+
+        // A cutter that throws is in no state to be used again.
+        TileCutter cutter = CutterPool.Take();
+        cutter.encoder.Start(layers, longestAttributes);
+        byte[] tile = cutter.Run(plan, chunks);
+        cutter.content.Clear();
+        CutterPool.Return(cutter);
+        return tile;
+    }
+
+    private byte[] Run(TilePlan plan, IReadOnlyList<Chunk> chunks)
+    {
+        Paths exact = content.Read(plan, chunks);
         int count = content.Features.Count;
         if (count == 0)
             return [];
 
-        content.Paths.Add(TileFrame.Ring);
-        content.Paths.EndPath();
-        Paths exact = content.Paths.Build();
-        Paths rounded = TileRounder.Round(exact, content.Points.Select(point => point.At));
+        Paths rounded = rounder.Round(exact, content.Points.Select(point => point.At));
         FollowOutlinesAcrossProbe(content, exact, rounded);
 
-        var polygons = new TilePolygons(rounded, content.Outlines, count);
-        var lines = new TileLines(Lists.Group(count, content.Lines), exact, rounded);
+        bool hasPolygons = content.Outlines.Count > 0 || content.Windings.Count > 0;
+        TilePolygons? polygons = hasPolygons
+            ? new TilePolygons(OutlinesAndFrame(rounded), content.Outlines, count)
+            : null;
+        var lines = new TileLines(Lists.Group(count, content.Lines), exact, rounded, lineRoom);
         Lists<Position> points = Lists.Group(count, content.Points);
 
         int[] order = InMapOrder(content);
         bool[] hidden = plan.Threshold == TagCode.Finest ? new bool[count] : FindHidden(content, lines, order);
-        var encoder = new MvtEncoder(layers, longestAttributes);
         foreach (int number in order)
         {
             MapFeature feature = content.Features[number].Feature;
-            if (polygons.RingsOf(number, content.Windings.GetValueOrDefault(number)) is { } rings)
+            if (polygons?.RingsOf(number, content.Windings.GetValueOrDefault(number)) is { } rings)
                 encoder.AddPolygons(feature, rings);
             if (lines.CountOf(number) > 0 && !hidden[number])
                 encoder.AddLines(feature, lines, number);
@@ -55,11 +83,36 @@ internal static class TileCutter
         return encoder.ToBytes();
     }
 
+    /// <summary>The paths under their own numbers, with those that outline nothing left empty.</summary>
+    private Paths OutlinesAndFrame(Paths rounded)
+    {
+        if (content.Lines.Count == 0)
+            return rounded;
+
+        PathsBuilder paths = outlineRoom.Start();
+        foreach ((_, PathUse use) in content.Outlines)
+            Add(use.Path);
+        Add(rounded.Count - 1);
+        return outlineRoom.Finish(paths);
+
+        void Add(int path)
+        {
+            while (paths.Count <= path)
+            {
+                if (paths.Count == path)
+                    paths.Add(rounded[path]);
+                paths.EndPath();
+            }
+        }
+    }
+
     /// <summary>Rounding may move an outline across the probe, which changes what covers it.</summary>
     private static void FollowOutlinesAcrossProbe(TileContent content, Paths exact, Paths rounded)
     {
         foreach ((int feature, PathUse use) in content.Outlines)
         {
+            if (!ComesNearProbe(exact[use.Path]))
+                continue;
             int before = Ray.Crossings(exact[use.Path], TileFrame.Probe);
             int after = Ray.Crossings(rounded[use.Path], TileFrame.Probe);
             if (after != before)
@@ -67,11 +120,29 @@ internal static class TileCutter
         }
     }
 
+    /// <summary>A path that stays beyond the probe in x does so when it is rounded too.</summary>
+    private static bool ComesNearProbe(ReadOnlySpan<Position> path)
+    {
+        foreach (Position position in path)
+        {
+            if (position.X <= TileFrame.Probe.X)
+                return true;
+        }
+
+        return false;
+    }
+
     /// <summary>The tile's features, layer by layer and in the order of their file.</summary>
     private static int[] InMapOrder(TileContent content)
     {
-        int[] indices = [.. content.Features.Select(feature => feature.Index)];
-        int[] order = [.. Enumerable.Range(0, indices.Length)];
+        int[] indices = new int[content.Features.Count];
+        int[] order = new int[indices.Length];
+        for (int number = 0; number < order.Length; number++)
+        {
+            indices[number] = content.Features[number].Index;
+            order[number] = number;
+        }
+
         Array.Sort(indices, order);
         return order;
     }

@@ -7,6 +7,9 @@ internal static class TileFrame
 {
     public static readonly Box Box = new Box(0, 0, TileId.Extent, TileId.Extent).Grown(TileId.Buffer);
 
+    /// <summary>The same as <see cref="TileId.Reach"/>.</summary>
+    public static readonly Box Reach = Box.Grown(2);
+
     /// <summary>
     /// A spot just inside the frame's first unit. It is on the line between two columns of pixels, so rounding never
     /// carries a vertex across the ray to it.

@@ -11,10 +11,11 @@ internal sealed class TileLines
     /// <param name="uses">Each feature's paths.</param>
     /// <param name="exact">The paths before rounding.</param>
     /// <param name="rounded">The same after it, when no edge crosses the frame.</param>
-    public TileLines(Lists<PathUse> uses, Paths exact, Paths rounded)
+    /// <param name="room">Where the lines go.</param>
+    public TileLines(Lists<PathUse> uses, Paths exact, Paths rounded, PathRoom room)
     {
         var order = new LineOrder(exact);
-        var pen = new Pen(new PathsBuilder(uses.Items.Length == 0 ? 0 : rounded.VertexCount));
+        var pen = new Pen(room.Start(uses.Items.Length == 0 ? 0 : rounded.VertexCount));
         firstLines = new int[uses.Count + 1];
         for (int feature = 0; feature < uses.Count; feature++)
         {
@@ -25,7 +26,7 @@ internal sealed class TileLines
             firstLines[feature + 1] = pen.Lines.Count;
         }
 
-        lines = pen.Lines.Build();
+        lines = room.Finish(pen.Lines);
     }
 
     public bool IsEmpty => lines.Count == 0;

@@ -26,12 +26,12 @@ internal sealed class TilePolygons
     private readonly List<HalfArc> outline = [];
     private readonly List<(int Step, int Change)> meetings = [];
 
-    /// <param name="rounded">The tile's paths, of which the last is the frame.</param>
+    /// <param name="rounded">The tile's paths, of which the last is the frame. Those that outline nothing are empty.</param>
     /// <param name="outlines">The features' uses of them, in the order of the paths.</param>
     /// <param name="features">The number of features.</param>
     public TilePolygons(Paths rounded, List<(int Feature, PathUse Use)> outlines, int features)
     {
-        graph = ArcBuilder.Build(OutlinesAndFrame(rounded, outlines), isRing: _ => false, Workers.One);
+        graph = ArcBuilder.Build(rounded, isRing: _ => false, Workers.One);
         tracer = new RingTracer(graph);
         inside = Lists.Group(features, HalfArcsInside(outlines));
         netUses = new int[graph.Count];
@@ -54,26 +54,6 @@ internal sealed class TilePolygons
         AddUncancelled(inside[feature]);
         AddFrame(winding);
         return outline.Count == 0 ? null : tracer.Trace(CollectionsMarshal.AsSpan(outline));
-    }
-
-    /// <summary>The paths under their own numbers, with those that outline nothing left empty.</summary>
-    private static Paths OutlinesAndFrame(Paths rounded, List<(int Feature, PathUse Use)> outlines)
-    {
-        var paths = new PathsBuilder(outlines.Count == 0 ? 0 : rounded.VertexCount);
-        foreach ((_, PathUse use) in outlines)
-            Add(use.Path);
-        Add(rounded.Count - 1);
-        return paths.Build();
-
-        void Add(int path)
-        {
-            while (paths.Count <= path)
-            {
-                if (paths.Count == path)
-                    paths.Add(rounded[path]);
-                paths.EndPath();
-            }
-        }
     }
 
     private List<(int Feature, HalfArc Half)> HalfArcsInside(List<(int Feature, PathUse Use)> outlines)

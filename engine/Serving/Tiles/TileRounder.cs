@@ -7,10 +7,16 @@ namespace TopoTiles.Engine.Serving.Tiles;
 /// Snap-rounds a tile's paths. They cross nothing but the frame, so unlike <see cref="SnapRounder"/> it needs no search
 /// for pairs of edges, which would turn quadratic where thousands share a pixel. Outside the frame it only rounds vertices.
 /// </summary>
-internal static class TileRounder
+internal sealed class TileRounder
 {
+    private readonly PathRoom room = new();
+    private readonly List<Detour> detours = [];
+
+    public long SizeInMemory => room.SizeInMemory;
+
     /// <summary>The last of <paramref name="paths"/> is the frame. The <paramref name="points"/> are whole already.</summary>
-    public static Paths Round(Paths paths, IEnumerable<Position> points)
+    /// <returns>The rounded paths, until the next call.</returns>
+    public Paths Round(Paths paths, IEnumerable<Position> points)
     {
         if (paths.Count == 1)
             return paths;
@@ -23,31 +29,44 @@ internal static class TileRounder
         for (int path = 0; path < paths.Count - 1; path++)
             HeatCrossingsOfFrame(paths[path], hot);
 
-        var rounded = new PathsBuilder(paths.VertexCount + (paths.VertexCount / 4));
-        List<Detour> detours = [];
+        PathsBuilder rounded = room.Start(paths.VertexCount);
         for (int path = 0; path < paths.Count; path++)
-        {
-            int last = paths.Last(path);
-            for (int edge = paths.Starts[path]; edge < last; edge++)
-            {
-                rounded.Add(paths.Positions[edge].Rounded());
-                hot.FindDetours(paths.Positions, edge, detours);
-                if (detours.Count > 1)
-                    detours.Sort();
-                foreach (Detour detour in detours)
-                    rounded.Add(detour.Pixel);
-                detours.Clear();
-            }
+            RoundPath(paths, path, hot, rounded);
+        return room.Finish(rounded);
+    }
 
-            rounded.Add(paths.Positions[last].Rounded());
-            rounded.EndPath();
+    private void RoundPath(Paths paths, int path, HotPixels hot, PathsBuilder rounded)
+    {
+        Position[] positions = paths.Positions;
+        Position from = positions[paths.Starts[path]].Rounded();
+        rounded.Add(from);
+        int last = paths.Last(path);
+        for (int edge = paths.Starts[path]; edge < last; edge++)
+        {
+            Position to = positions[edge + 1].Rounded();
+            hot.FindDetours(new HotPixels.Edge(positions, edge, from, to), detours);
+            if (detours.Count > 0)
+                TakeDetours(rounded);
+            rounded.Add(to);
+            from = to;
         }
 
-        return rounded.Build();
+        rounded.EndPath();
+    }
+
+    private void TakeDetours(PathsBuilder rounded)
+    {
+        detours.Sort();
+        foreach (Detour detour in detours)
+            rounded.Add(detour.Pixel);
+        detours.Clear();
     }
 
     private static void HeatCrossingsOfFrame(ReadOnlySpan<Position> path, HotPixels hot)
     {
+        if (TileFrame.Box.Contains(Box.Of(path)))
+            return;
+
         Position[] frame = TileFrame.Ring;
         for (int i = 1; i < path.Length; i++)
         {

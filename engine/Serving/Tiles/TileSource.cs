@@ -4,33 +4,28 @@ using TopoTiles.Engine.Plane;
 namespace TopoTiles.Engine.Serving.Tiles;
 
 /// <summary>Cuts tiles from a tile set that has just been built, on any number of threads.</summary>
-internal sealed class TileSource(TileSet set)
+internal sealed class TileSource(TileSet set, long cacheBytes = ChunkCache.DefaultBytes)
 {
-    private readonly ChunkCache chunks = new(key => Chunk.Decode(set.Chunks[key]));
+    private readonly ChunkCache chunks = new(key => Chunk.Decode(set.Chunks[key]), cacheBytes);
 
     public byte[] Cut(TileId tile, double? tolerance = null) => CutAsPlanned(set.Manifest.Plan(tile, tolerance));
 
     public byte[] CutAsPlanned(TilePlan plan) => TileCutter.Cut(set.Manifest.Layers, plan, chunks.For(plan));
 
-    /// <summary>False only if this tile and all those under it, down to the map's last zoom, are empty.</summary>
-    public bool Reaches(TileId tile)
+    /// <summary>
+    /// True only if, at each zoom down to the map's last, the tiles under this one are all the same: empty, or filled
+    /// by the same polygons.
+    /// </summary>
+    public bool IsUniformBelow(TileId tile)
     {
-        Box reach = tile.Reach;
-        foreach (byte threshold in set.Manifest.Thresholds.Skip(Math.Min(tile.Z, set.Manifest.MaxZoom)).Distinct())
+        byte[] thresholds = set.Manifest.Thresholds;
+        for (int zoom = tile.Z; zoom < thresholds.Length; zoom++)
         {
-            TilePlan plan = set.Manifest.PlanAt(tile, threshold);
-            Chunk[] needed = chunks.For(plan);
-            if (needed.Any(chunk => HasVertexIn(chunk, reach, threshold)))
-                return true;
-            if (new TileContent(plan, needed).Features.Count > 0)
-                return true;
+            bool isTested = zoom > tile.Z && thresholds[zoom] == thresholds[zoom - 1];
+            if (!isTested && !Uniformity.Holds(set.Manifest.PlanAt(tile, thresholds[zoom]), chunks))
+                return false;
         }
 
-        return false;
+        return true;
     }
-
-    private static bool HasVertexIn(Chunk chunk, Box reach, byte threshold) =>
-        Array.Exists(chunk.Pieces, piece =>
-            chunk.Tags[piece.First] > threshold && reach.Contains(chunk.Positions[piece.First])
-        );
 }

@@ -1,6 +1,10 @@
+using System.Buffers.Binary;
+using System.IO.Hashing;
 using System.Runtime.InteropServices;
+using System.Text;
 using NetTopologySuite.IO.VectorTiles.Mapbox;
 using TopoTiles.Engine.Maps;
+using TopoTiles.Engine.Plane;
 
 namespace TopoTiles.Engine.Serving.Tiles;
 
@@ -10,82 +14,188 @@ namespace TopoTiles.Engine.Serving.Tiles;
 /// </summary>
 internal sealed class ValueTable
 {
-    private readonly Dictionary<Value, int> numbers = [];
+    private const int FewestSlots = 16;
+    private const int EmptySlot = 0;
+    private const ulong SignBit = 1UL << 63;
+    private const int Kinds = (int)AttributeKind.Text + 1;
+
+    // It keeps a map from choosing values that collide. No order depends on it.
+    private static readonly long Seed = Random.Shared.NextInt64();
+
     private readonly List<Entry> entries = [];
+    private readonly ByteWriter packedValues = new();
+
+    // A hash table of the entries' numbers plus one. Its length is a power of two.
+    private readonly List<int> slots = [.. new int[FewestSlots]];
+
+    // The entries' numbers as they are sorted, with what they are sorted by; and each number's place in that order.
+    private readonly List<int> order = [];
+    private readonly List<ulong> sortKeys = [];
+    private readonly List<int> indices = [];
 
     /// <summary>Returns a number for the value, which <see cref="MoveTo"/> turns into its index.</summary>
     public int Add(int key, in AttributeReader attribute)
     {
-        var value = Value.Of(attribute);
-        ref int number = ref CollectionsMarshal.GetValueRefOrAddDefault(numbers, value, out bool known);
-        if (!known)
+        AttributeKind kind = attribute.Kind == AttributeKind.Json ? AttributeKind.Text : attribute.Kind;
+        ReadOnlySpan<byte> packed = attribute.PackedValue;
+        int hash = (int)XxHash3.HashToUInt64(packed, Seed);
+        int slot = hash & (slots.Count - 1);
+        for (; slots[slot] != EmptySlot; slot = (slot + 1) & (slots.Count - 1))
         {
-            number = entries.Count;
-            entries.Add(new Entry(key, value, number));
+            int number = slots[slot] - 1;
+            Entry entry = entries[number];
+            if (entry.Hash == hash && entry.Kind == kind && PackedOf(entry).SequenceEqual(packed))
+                return number;
         }
 
-        return number;
+        entries.Add(new Entry(key, kind, hash, packedValues.Length, packed.Length));
+        packedValues.Raw(packed);
+        slots[slot] = entries.Count;
+        if (2 * entries.Count > slots.Count)
+            Rehash(4 * slots.Count);
+        return entries.Count - 1;
     }
 
-    /// <summary>Gives the values to a layer that has its keys, and empties the table. Returns each number's index.</summary>
-    public int[] MoveTo(Tile.Layer layer)
+    /// <summary>Gives the values to a layer that has its keys, and empties the table.</summary>
+    /// <returns>Each number's index, until the next call.</returns>
+    public ReadOnlySpan<int> MoveTo(Tile.Layer layer)
     {
-        int[] valuesOfKey = new int[layer.Keys.Count];
-        foreach (Entry entry in entries)
-            valuesOfKey[entry.Key]++;
-        entries.Sort(Compare);
-
-        int[] indices = new int[entries.Count];
-        foreach (Entry entry in entries)
+        Sort(layer.Keys.Count);
+        CollectionsMarshal.SetCount(indices, entries.Count);
+        layer.Values.Capacity = entries.Count;
+        foreach (int number in order)
         {
-            indices[entry.Number] = layer.Values.Count;
-            layer.Values.Add(entry.Value.ToMessage());
+            indices[number] = layer.Values.Count;
+            layer.Values.Add(ToMessage(entries[number]));
         }
 
-        numbers.Clear();
         entries.Clear();
-        return indices;
-
-        int Compare(Entry a, Entry b)
-        {
-            if (a.Key == b.Key)
-                return a.Value.CompareTo(b.Value);
-            int byCount = valuesOfKey[a.Key].CompareTo(valuesOfKey[b.Key]);
-            return byCount != 0 ? byCount : a.Key.CompareTo(b.Key);
-        }
+        packedValues.Clear();
+        Rehash(FewestSlots);
+        return CollectionsMarshal.AsSpan(indices);
     }
 
-    /// <summary>A value, with the key that first had it.</summary>
-    private readonly record struct Entry(int Key, Value Value, int Number);
-
-    private readonly record struct Value(AttributeKind Kind, long Bits = 0, string? Text = null)
+    /// <summary>The first bytes of a text, as a number that sorts as they do.</summary>
+    private static ulong PrefixOf(ReadOnlySpan<byte> text)
     {
-        public static Value Of(in AttributeReader attribute) =>
-            attribute.Kind switch
-            {
-                AttributeKind.Text or AttributeKind.Json => new(AttributeKind.Text, Text: attribute.Text),
-                AttributeKind.Integer => new(attribute.Kind, attribute.Integer),
-                AttributeKind.Unsigned => new(attribute.Kind, (long)attribute.Unsigned),
-                AttributeKind.Real => new(attribute.Kind, BitConverter.DoubleToInt64Bits(attribute.Real)),
-                _ => new(attribute.Kind),
-            };
+        if (text.Length >= sizeof(ulong))
+            return BinaryPrimitives.ReadUInt64BigEndian(text);
 
-        public int CompareTo(Value other)
+        ulong prefix = 0;
+        for (int i = 0; i < text.Length; i++)
+            prefix |= (ulong)text[i] << (8 * (sizeof(ulong) - 1 - i));
+        return prefix;
+    }
+
+    private ReadOnlySpan<byte> PackedOf(in Entry entry) => packedValues.Written.Slice(entry.Start, entry.Length);
+
+    private ReadOnlySpan<byte> TextOf(in Entry entry) => new ByteReader(PackedOf(entry)).Block();
+
+    private long BitsOf(in Entry entry) =>
+        entry.Kind switch
         {
-            if (Kind != other.Kind)
-                return Kind - other.Kind;
-            return Kind == AttributeKind.Text ? string.CompareOrdinal(Text, other.Text) : Bits.CompareTo(other.Bits);
+            AttributeKind.Integer => new ByteReader(PackedOf(entry)).Signed(),
+            AttributeKind.Unsigned => (long)new ByteReader(PackedOf(entry)).Unsigned(),
+            AttributeKind.Real => BinaryPrimitives.ReadInt64LittleEndian(PackedOf(entry)),
+            _ => 0,
+        };
+
+    private void Rehash(int length)
+    {
+        CollectionsMarshal.SetCount(slots, length);
+        CollectionsMarshal.AsSpan(slots).Clear();
+        for (int number = 0; number < entries.Count; number++)
+        {
+            int slot = entries[number].Hash & (length - 1);
+            while (slots[slot] != EmptySlot)
+                slot = (slot + 1) & (length - 1);
+            slots[slot] = number + 1;
+        }
+    }
+
+    /// <summary>Deals the entries into a group for each key and kind, and sorts each group.</summary>
+    private void Sort(int keys)
+    {
+        int[] ranks = RankKeys(keys);
+        int[] nextFree = new int[(keys * Kinds) + 1];
+        foreach (Entry entry in entries)
+            nextFree[GroupOf(entry) + 1]++;
+        for (int group = 1; group < nextFree.Length; group++)
+            nextFree[group] += nextFree[group - 1];
+
+        CollectionsMarshal.SetCount(order, entries.Count);
+        CollectionsMarshal.SetCount(sortKeys, entries.Count);
+        for (int number = 0; number < entries.Count; number++)
+        {
+            Entry entry = entries[number];
+            int place = nextFree[GroupOf(entry)]++;
+            order[place] = number;
+            sortKeys[place] =
+                entry.Kind == AttributeKind.Text ? PrefixOf(TextOf(entry)) : (ulong)BitsOf(entry) ^ SignBit;
         }
 
-        public Tile.Value ToMessage() =>
-            Kind switch
-            {
-                AttributeKind.Text => new Tile.Value { StringValue = Text },
-                AttributeKind.Integer when Bits < 0 => new Tile.Value { SintValue = Bits },
-                AttributeKind.Integer => new Tile.Value { IntValue = Bits },
-                AttributeKind.Unsigned => new Tile.Value { UintValue = (ulong)Bits },
-                AttributeKind.Real => new Tile.Value { DoubleValue = BitConverter.Int64BitsToDouble(Bits) },
-                _ => new Tile.Value { BoolValue = Kind == AttributeKind.True },
-            };
+        int start = 0;
+        foreach (int end in nextFree)
+        {
+            if (end - start > 1)
+                SortGroup(
+                    CollectionsMarshal.AsSpan(sortKeys)[start..end],
+                    CollectionsMarshal.AsSpan(order)[start..end]
+                );
+            start = end;
+        }
+
+        int GroupOf(in Entry entry) => (ranks[entry.Key] * Kinds) + (int)entry.Kind;
     }
+
+    /// <summary>Each key's place when those with the fewest values go first.</summary>
+    private int[] RankKeys(int keys)
+    {
+        long[] countThenKey = new long[keys];
+        for (int key = 0; key < keys; key++)
+            countThenKey[key] = key;
+        foreach (Entry entry in entries)
+            countThenKey[entry.Key] += keys;
+        Array.Sort(countThenKey);
+
+        int[] ranks = new int[keys];
+        for (int rank = 0; rank < keys; rank++)
+            ranks[countThenKey[rank] % keys] = rank;
+        return ranks;
+    }
+
+    /// <summary>Only texts can have equal keys.</summary>
+    private void SortGroup(Span<ulong> keys, Span<int> numbers)
+    {
+        keys.Sort(numbers);
+        int start = 0;
+        while (start < keys.Length)
+        {
+            int end = start + 1;
+            while (end < keys.Length && keys[end] == keys[start])
+                end++;
+            if (end - start > 1)
+                numbers[start..end].Sort(CompareTexts);
+            start = end;
+        }
+    }
+
+    private int CompareTexts(int a, int b) => TextOf(entries[a]).SequenceCompareTo(TextOf(entries[b]));
+
+    private Tile.Value ToMessage(in Entry entry)
+    {
+        long bits = BitsOf(entry);
+        return entry.Kind switch
+        {
+            AttributeKind.Text => new Tile.Value { StringValue = Encoding.UTF8.GetString(TextOf(entry)) },
+            AttributeKind.Integer when bits < 0 => new Tile.Value { SintValue = bits },
+            AttributeKind.Integer => new Tile.Value { IntValue = bits },
+            AttributeKind.Unsigned => new Tile.Value { UintValue = (ulong)bits },
+            AttributeKind.Real => new Tile.Value { DoubleValue = BitConverter.Int64BitsToDouble(bits) },
+            _ => new Tile.Value { BoolValue = entry.Kind == AttributeKind.True },
+        };
+    }
+
+    /// <summary>A value, with the key that first had it, and where it is among the packed values.</summary>
+    private readonly record struct Entry(int Key, AttributeKind Kind, int Hash, int Start, int Length);
 }

@@ -130,6 +130,42 @@ public sealed class TileExportTests : IDisposable
         Assert.Empty(Directory.GetFileSystemEntries(home));
     }
 
+    [Theory]
+    [InlineData("map.pmtiles")]
+    [InlineData("map.mbtiles")]
+    public void An_archive_has_the_same_bytes_with_any_number_of_threads(string name)
+    {
+        string path = Path.Combine(home, name);
+        Assert.Equal(WrittenBy(threads: 1), WrittenBy(threads: 2));
+        Assert.Equal(WrittenBy(threads: 1), WrittenBy(threads: 9));
+
+        byte[] WrittenBy(int threads)
+        {
+            using var export = new TileExport(path) { Threads = threads };
+            export.Write(Land, "map");
+            return File.ReadAllBytes(path);
+        }
+    }
+
+    [Fact]
+    public void A_full_disk_is_a_clear_error_that_leaves_what_was_there()
+    {
+        Assert.SkipUnless(OperatingSystem.IsLinux(), "It needs /dev/full.");
+        Export(Town, "map.pmtiles");
+        Dictionary<string, string> before = Files();
+
+        using (var export = new TileExport(Path.Combine(home, "map.pmtiles")))
+        {
+            File.CreateSymbolicLink(Path.Combine(Directory.GetDirectories(home).Single(), "new"), "/dev/full");
+            string message = Assert.Throws<IOException>(() => export.Write(Land, "map")).Message;
+            Assert.Contains("The export cannot be written: No space left on device", message);
+            Assert.DoesNotContain(".topotiles-", message);
+        }
+
+        Assert.Equal(before, Files());
+        Assert.Empty(Directory.GetDirectories(home));
+    }
+
     private long Export(TileSet map, string name)
     {
         using var export = new TileExport(Path.Combine(home, name));

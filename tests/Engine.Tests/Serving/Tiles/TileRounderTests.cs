@@ -55,7 +55,7 @@ public class TileRounderTests
             Paths paths = builder.Build();
             Assert.Equal(
                 Inside(SnapRounder.Round(paths, [PointSet.Of([.. points], null, Workers.One).Tree], Workers.One)),
-                Inside(TileRounder.Round(paths, points))
+                Inside(new TileRounder().Round(paths, points))
             );
 
             // Quarters of a unit put many positions on the sides and corners of pixels.
