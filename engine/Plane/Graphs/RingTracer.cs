@@ -26,7 +26,6 @@ internal sealed class RingTracer(ArcSet graph)
     // The walk so far, and where in it each node was left.
     private readonly List<HalfArc> walk = [];
     private readonly int[] stepAt = [.. Enumerable.Repeat(None, graph.NodeCount)];
-    private readonly List<Position> positions = [];
 
     /// <summary>
     /// Returns the region's rings, each shell followed by its holes. <paramref name="outline"/> holds, once each, the
@@ -121,16 +120,27 @@ internal sealed class RingTracer(ArcSet graph)
 
     private Ring CloseRing(int firstStep)
     {
-        positions.Clear();
+        ReadOnlySpan<HalfArc> halves = CollectionsMarshal.AsSpan(walk)[firstStep..];
+        int length = 0;
+        foreach (HalfArc half in halves)
+            length += graph.Arcs.Length(half.Arc) - 1;
+
+        Position[] positions = GC.AllocateUninitializedArray<Position>(length);
+        Span<Position> unfilled = positions;
         Int128 area = 0;
-        foreach (HalfArc half in CollectionsMarshal.AsSpan(walk)[firstStep..])
+        foreach (HalfArc half in halves)
         {
-            graph.AppendTo(positions, half);
+            // Its last position is where the next one starts.
+            ReadOnlySpan<Position> arc = half.IsBackward ? graph.Arcs[half.Arc][1..] : graph.Arcs[half.Arc][..^1];
+            arc.CopyTo(unfilled);
+            if (half.IsBackward)
+                unfilled[..arc.Length].Reverse();
+            unfilled = unfilled[arc.Length..];
             area += graph.DoubleArea(half);
             stepAt[graph.From(half)] = None;
         }
 
         CollectionsMarshal.SetCount(walk, firstStep);
-        return new Ring([.. positions], (double)area);
+        return new Ring(positions, (double)area);
     }
 }

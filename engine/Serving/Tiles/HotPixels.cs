@@ -20,8 +20,8 @@ internal sealed class HotPixels : IDisposable
     // One more than the pixels fill, so that a window may start at any of them.
     private const int BlocksAcross = (LastPixel >> BlockBits) + 2;
 
-    // An edge whose ends are no further apart than this, in x and in y, is tried against all the pixels between them.
-    private const int ShortEdge = (2 * BlockSize) - 1;
+    // An edge that rises by no more than this, with its slack, stays within the rows of a window.
+    private const double MostRise = 6.9;
 
     // In a block, a pixel's bit is 8 times its column plus its row. This has the bit of each column's first row.
     private const ulong FirstRow = 0x0101_0101_0101_0101;
@@ -33,7 +33,10 @@ internal sealed class HotPixels : IDisposable
 
     // Column by column.
     private readonly ulong[] blocks = new ulong[BlocksAcross * BlocksAcross];
-    private readonly List<int> used = [];
+
+    // The blocks that have a pixel set, and room for one more.
+    private readonly int[] used = GC.AllocateUninitializedArray<int>(BlocksAcross * BlocksAcross);
+    private int usedCount;
 
     public static HotPixels Rent() => Spare.TryTake(out HotPixels? spare) ? spare : new HotPixels();
 
@@ -44,53 +47,66 @@ internal sealed class HotPixels : IDisposable
             return;
         int x = PixelOf(pixel.X);
         int y = PixelOf(pixel.Y);
-        int block = ((x >> BlockBits) * BlocksAcross) + (y >> BlockBits);
-        if (blocks[block] == 0)
-            used.Add(block);
-        blocks[block] |= 1UL << (((x & InBlock) << BlockBits) | (y & InBlock));
+        int block = BlockOf(x, y);
+        used[usedCount] = block;
+        usedCount += blocks[block] == 0 ? 1 : 0;
+        blocks[block] |= BitOf(x, y);
     }
 
-    /// <summary>Adds the hot pixels that an edge passes through, other than those of its ends, in any order.</summary>
+    /// <summary>
+    /// Adds the hot pixels that an edge passes through, other than those of its ends, in any order. Those must be hot.
+    /// </summary>
     public void FindDetours(in Edge edge, List<Detour> detours)
     {
         var ends = Box.Of(edge.From, edge.To);
-        if (ends.Width + ends.Height <= 1)
+        if (ends.Width + ends.Height <= 1 || !TileFrame.Box.Meets(ends))
             return;
-        if ((ends.Width <= ShortEdge) & (ends.Height <= ShortEdge) & TileFrame.Box.Contains(ends))
-            SearchBetweenEnds(edge, detours);
-        else
-            SearchAlong(edge, detours);
+
+        // With its own ends switched off, most edges find nothing to try.
+        Toggle(edge.From);
+        Toggle(edge.To);
+        Search(edge, detours);
+        Toggle(edge.From);
+        Toggle(edge.To);
     }
 
     public void Dispose()
     {
-        foreach (int block in used)
+        foreach (int block in used.AsSpan(0, usedCount))
             blocks[block] = 0;
-        used.Clear();
+        usedCount = 0;
         if (Spare.Count < Environment.ProcessorCount)
             Spare.Add(this);
     }
 
-    /// <summary>The column or row that holds a coordinate, counted from the frame's corner, or else the nearest.</summary>
+    /// <summary>A coordinate as the bitmap has it, where a pixel runs from its own number to the next.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int PixelOf(double coordinate) =>
-        double.ConvertToIntegerNative<int>(double.ClampNative(coordinate + TileId.Buffer + 0.5, 0, LastPixel));
+    private static double OnBitmap(double coordinate) => coordinate + (TileId.Buffer + 0.5);
 
-    /// <summary>The bits of a window's first columns and rows, up to these offsets or to its end.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Within(double value, double lowest, double highest) =>
+        double.MinNative(double.MaxNative(value, lowest), highest);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int Whole(double value) => double.ConvertToIntegerNative<int>(value);
+
+    /// <summary>The column or row of a coordinate that is within the frame.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int PixelOf(double coordinate) => Whole(OnBitmap(coordinate));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int BlockOf(int x, int y) => ((x >> BlockBits) * BlocksAcross) + (y >> BlockBits);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong BitOf(int x, int y) => 1UL << (((x & InBlock) << BlockBits) | (y & InBlock));
+
+    /// <summary>The bits of a window's first columns and rows, up to these offsets.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ulong Mask(int lastColumn, int lastRow)
     {
-        ulong columns = ulong.MaxValue >> (Math.Max(InBlock - lastColumn, 0) << BlockBits);
-        ulong rows = 0xFFUL >> Math.Max(InBlock - lastRow, 0);
+        ulong columns = ulong.MaxValue >> ((InBlock - lastColumn) << BlockBits);
+        ulong rows = 0xFFUL >> (InBlock - lastRow);
         return columns & (rows * FirstRow);
-    }
-
-    /// <summary>The bit of the pixel at these offsets in a window, or none if it is outside.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ulong Bit(int column, int row)
-    {
-        ulong isInside = (uint)(column | row) < BlockSize ? 1UL : 0UL;
-        return isInside << ((column << BlockBits) | row);
     }
 
     /// <summary>Tries some pixels of the window at <paramref name="x"/> and <paramref name="y"/>.</summary>
@@ -107,7 +123,7 @@ internal sealed class HotPixels : IDisposable
             int bit = BitOperations.TrailingZeroCount(bits);
             var pixel = new Position(x - TileId.Buffer + (bit >> BlockBits), y - TileId.Buffer + (bit & InBlock));
             double cross = (run * (pixel.Y - start.Y)) - (rise * (pixel.X - start.X));
-            if (Math.Abs(cross) <= farthest && pixel != edge.From && pixel != edge.To)
+            if (Math.Abs(cross) <= farthest)
                 Detour.AddIfPassed(detours, edge.Positions, edge.Index, pixel);
         }
     }
@@ -116,7 +132,7 @@ internal sealed class HotPixels : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ulong Window(int x, int y)
     {
-        int block = ((x >> BlockBits) * BlocksAcross) + (y >> BlockBits);
+        int block = BlockOf(x, y);
         int rows = y & InBlock;
         ulong own = (0xFFUL >> rows) * FirstRow;
         ulong left = ((blocks[block] >> rows) & own) | ((blocks[block + 1] << (BlockSize - rows)) & ~own);
@@ -128,55 +144,49 @@ internal sealed class HotPixels : IDisposable
         return (left >> shift) | (right << 1 << (63 - shift));
     }
 
-    private void SearchBetweenEnds(in Edge edge, List<Detour> detours)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Toggle(Position pixel)
     {
-        int fromX = PixelOf(edge.From.X);
-        int fromY = PixelOf(edge.From.Y);
-        int toX = PixelOf(edge.To.X);
-        int toY = PixelOf(edge.To.Y);
-        int firstX = Math.Min(fromX, toX);
-        int firstY = Math.Min(fromY, toY);
-        int lastX = fromX + toX - firstX;
-        int lastY = fromY + toY - firstY;
-        for (int x = firstX; x <= lastX; x += BlockSize)
-        {
-            for (int y = firstY; y <= lastY; y += BlockSize)
-            {
-                ulong ends = Bit(fromX - x, fromY - y) | Bit(toX - x, toY - y);
-                ulong bits = Window(x, y) & Mask(lastX - x, lastY - y) & ~ends;
-                if (bits != 0)
-                    Try(bits, x, y, edge, detours);
-            }
-        }
+        if (!TileFrame.Box.Contains(pixel))
+            return;
+        int x = PixelOf(pixel.X);
+        int y = PixelOf(pixel.Y);
+        blocks[BlockOf(x, y)] ^= BitOf(x, y);
     }
 
-    private void SearchAlong(in Edge edge, List<Detour> detours)
+    /// <summary>Covers the edge with windows. A steep one is transposed, so that it is always followed along x.</summary>
+    private void Search(in Edge edge, List<Detour> detours)
     {
-        bool runsRight = edge.Positions[edge.Index].X <= edge.Positions[edge.Index + 1].X;
-        Position left = edge.Positions[runsRight ? edge.Index : edge.Index + 1];
-        Position right = edge.Positions[runsRight ? edge.Index + 1 : edge.Index];
-        double slope = (right.Y - left.Y) / (right.X - left.X);
-        int lastX = PixelOf(right.X + Slack);
-        for (int x = PixelOf(left.X - Slack) & ~InBlock; x <= lastX; x += BlockSize)
+        Position start = edge.Positions[edge.Index];
+        Position end = edge.Positions[edge.Index + 1];
+        var ends = Box.Of(edge.From, edge.To);
+        bool isSteep = Math.Abs(end.Y - start.Y) > Math.Abs(end.X - start.X);
+        if (isSteep)
         {
-            // The edge's stretch through one column of blocks.
-            double enters = YAt(x - TileId.Buffer - 0.5 - Slack);
-            double leaves = YAt(x + InBlock - TileId.Buffer + 0.5 + Slack);
-            int firstY = PixelOf(double.MinNative(enters, leaves) - Slack);
-            int lastY = PixelOf(double.MaxNative(enters, leaves) + Slack);
-            for (int y = firstY & ~InBlock; y <= lastY; y += BlockSize)
-            {
-                ulong bits = blocks[((x >> BlockBits) * BlocksAcross) + (y >> BlockBits)];
-                if (bits != 0)
-                    Try(bits & Mask(lastX - x, lastY - y), x, y, edge, detours);
-            }
+            start = new Position(start.Y, start.X);
+            end = new Position(end.Y, end.X);
+            ends = new Box(ends.MinY, ends.MinX, ends.MaxY, ends.MaxX);
         }
 
-        double YAt(double x)
+        int first = Whole(double.MaxNative(OnBitmap(ends.MinX), 0));
+        int last = Whole(double.MinNative(OnBitmap(ends.MaxX), LastPixel));
+        double lowest = double.MaxNative(OnBitmap(ends.MinY), 0);
+        double highest = double.MinNative(OnBitmap(ends.MaxY), LastPixel);
+        double slope = (end.Y - start.Y) / (end.X - start.X);
+        int stride = Whole(double.MinNative(MostRise / Math.Abs(slope), BlockSize));
+        double below = double.MinNative(stride * slope, 0) - Slack;
+        double above = double.MaxNative(stride * slope, 0) + Slack;
+        for (int column = first; column <= last; column += stride)
         {
-            if (x <= left.X)
-                return left.Y;
-            return x >= right.X ? right.Y : left.Y + ((x - left.X) * slope);
+            double enters = OnBitmap(start.Y) + ((column - OnBitmap(start.X)) * slope);
+            int row = Whole(Within(enters + below, lowest, highest));
+            int lastRow = Whole(Within(enters + above, lowest, highest)) - row;
+            int lastColumn = Whole(double.MinNative(last - column, stride - 1));
+            ulong bits = isSteep
+                ? Window(row, column) & Mask(lastRow, lastColumn)
+                : Window(column, row) & Mask(lastColumn, lastRow);
+            if (bits != 0)
+                Try(bits, isSteep ? row : column, isSteep ? column : row, edge, detours);
         }
     }
 

@@ -9,6 +9,9 @@ namespace TopoTiles.Engine.Serving.Tiles;
 /// </summary>
 internal sealed class TileRounder
 {
+    // Far more than the error of a crossing, for each unit of the size of its edge's coordinates.
+    private const double CrossingDoubt = 1e-9;
+
     private readonly PathRoom room = new();
     private readonly List<Detour> detours = [];
 
@@ -74,13 +77,27 @@ internal sealed class TileRounder
                 continue;
             for (int side = 1; side < frame.Length; side++)
             {
-                if (!Orientation.Cross(path[i - 1], path[i], frame[side - 1], frame[side]))
-                    continue;
-                foreach (
-                    Position pixel in SnapRounder.PixelsOfCrossing(path[i - 1], path[i], frame[side - 1], frame[side])
-                )
-                    hot.Add(pixel);
+                if (Orientation.Cross(path[i - 1], path[i], frame[side - 1], frame[side]))
+                    HeatCrossing(path[i - 1], path[i], frame[side - 1], frame[side], hot);
             }
         }
+    }
+
+    /// <summary>A side runs along an axis, so plain arithmetic finds a crossing that is well inside its pixel.</summary>
+    private static void HeatCrossing(Position a, Position b, Position sideStart, Position sideEnd, HotPixels hot)
+    {
+        bool isUpright = sideStart.X == sideEnd.X;
+        double share = isUpright ? (sideStart.X - a.X) / (b.X - a.X) : (sideStart.Y - a.Y) / (b.Y - a.Y);
+        var crossing = new Position(a.X + (share * (b.X - a.X)), a.Y + (share * (b.Y - a.Y)));
+        double magnitude = Math.Abs(a.X) + Math.Abs(a.Y) + Math.Abs(b.X) + Math.Abs(b.Y);
+        Box doubt = Box.Of(crossing, crossing).Grown(CrossingDoubt * magnitude);
+        if (doubt.Min.Rounded() == doubt.Max.Rounded())
+        {
+            hot.Add(crossing.Rounded());
+            return;
+        }
+
+        foreach (Position pixel in SnapRounder.PixelsOfCrossing(a, b, sideStart, sideEnd))
+            hot.Add(pixel);
     }
 }

@@ -12,6 +12,13 @@ internal sealed class TileSource(TileSet set, long cacheBytes = ChunkCache.Defau
 
     public byte[] CutAsPlanned(TilePlan plan) => TileCutter.Cut(set.Manifest.Layers, plan, chunks.For(plan));
 
+    /// <summary>False only if this tile and all those under it, down to the map's last zoom, are empty.</summary>
+    public bool Reaches(TileId tile)
+    {
+        IEnumerable<byte> thresholds = set.Manifest.Thresholds.Skip(Math.Min(tile.Z, set.Manifest.MaxZoom));
+        return !IsUniformBelow(tile) || thresholds.Any(at => CutAsPlanned(set.Manifest.PlanAt(tile, at)).Length > 0);
+    }
+
     /// <summary>
     /// True only if, at each zoom down to the map's last, the tiles under this one are all the same: empty, or filled
     /// by the same polygons.
@@ -19,9 +26,10 @@ internal sealed class TileSource(TileSet set, long cacheBytes = ChunkCache.Defau
     public bool IsUniformBelow(TileId tile)
     {
         byte[] thresholds = set.Manifest.Thresholds;
-        for (int zoom = tile.Z; zoom < thresholds.Length; zoom++)
+        int first = Math.Min(tile.Z, set.Manifest.MaxZoom);
+        for (int zoom = first; zoom < thresholds.Length; zoom++)
         {
-            bool isTested = zoom > tile.Z && thresholds[zoom] == thresholds[zoom - 1];
+            bool isTested = zoom > first && thresholds[zoom] == thresholds[zoom - 1];
             if (!isTested && !Uniformity.Holds(set.Manifest.PlanAt(tile, thresholds[zoom]), chunks))
                 return false;
         }

@@ -34,7 +34,7 @@ public class PyramidTests
         using var shelf = new TileShelf(map.Spill);
         long count = new Pyramid(map, gzip: false, new Workers(threads), _ => { }).CutOnto(shelf);
         List<(TileId, string)> shelved = [];
-        foreach (ExportedTile run in shelf.InOrder(_ => { }, TestContext.Current.CancellationToken))
+        foreach (ExportedTile run in shelf.InOrder(_ => { }, CancellationToken.None))
         {
             for (int step = 0; step < run.Run; step++)
                 shelved.Add((run.At(step), Convert.ToHexString(run.Bytes.Span)));

@@ -147,10 +147,9 @@ public sealed class TileExportTests : IDisposable
         }
     }
 
-    [Fact]
+    [FullDiskFact]
     public void A_full_disk_is_a_clear_error_that_leaves_what_was_there()
     {
-        Assert.SkipUnless(OperatingSystem.IsLinux(), "It needs /dev/full.");
         Export(Town, "map.pmtiles");
         Dictionary<string, string> before = Files();
 
@@ -206,4 +205,9 @@ public sealed class TileExportTests : IDisposable
                 path => Path.GetRelativePath(home, path).Replace('\\', '/'),
                 path => Convert.ToHexString(File.ReadAllBytes(path))
             );
+
+    private sealed class FullDiskFactAttribute : FactAttribute
+    {
+        public FullDiskFactAttribute() => Skip = File.Exists("/dev/full") ? null : "It needs /dev/full.";
+    }
 }
