@@ -2,9 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace TopoTiles.Engine.Plane;
 
-/// <summary>
-/// A hierarchy of bounding boxes, shaped like the <see cref="PointTree"/> of their centres. A box may be changed later.
-/// </summary>
+/// <summary>A hierarchy of bounding boxes, shaped like the <see cref="PointTree"/> of their centres.</summary>
 internal sealed class BoxTree
 {
     private const int LeafSize = 8;
@@ -16,19 +14,12 @@ internal sealed class BoxTree
     private readonly int[] items;
     private readonly Box[] boxes;
 
-    // By item. Only a tree whose boxes change needs them.
-    private Place[]? places;
-
     public BoxTree(int count, Func<int, Box> boxOf, Workers workers)
-        : this(count, item => boxOf(item).Centre, boxOf, workers) { }
-
-    /// <summary>For boxes that will change: <paramref name="homeOf"/> tells where each will be.</summary>
-    public BoxTree(int count, Func<int, Position> homeOf, Func<int, Box> boxOf, Workers workers)
     {
-        Position[] homes = FlatArray.Uninitialized<Position>(count);
-        workers.ForBlocks(count, ItemsPerBlock, FillHomes);
+        Position[] centres = FlatArray.Uninitialized<Position>(count);
+        workers.ForBlocks(count, ItemsPerBlock, FillCentres);
 
-        var shape = PointTree.Numbering(homes, LeafSize, workers);
+        var shape = PointTree.Numbering(centres, LeafSize, workers);
         nodes = shape.Nodes;
         items = shape.Ids!;
         boxes = FlatArray.Uninitialized<Box>(count);
@@ -36,12 +27,12 @@ internal sealed class BoxTree
 
         // Children follow their parents, so this fits them first.
         for (int node = nodes.Length - 1; node >= 0; node--)
-            Refit(node);
+            Fit(node);
 
-        void FillHomes(int start, int end)
+        void FillCentres(int start, int end)
         {
             for (int item = start; item < end; item++)
-                homes[item] = homeOf(item);
+                centres[item] = boxOf(item).Centre;
         }
 
         void FillBoxes(int start, int end)
@@ -55,51 +46,8 @@ internal sealed class BoxTree
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Search Meeting(ref readonly Strip strip) => new(this, in strip);
 
-    /// <summary>Gives an item another box. No search finds an item whose box is empty.</summary>
-    public void Set(int item, in Box box)
-    {
-        places ??= FindPlaces();
-        (int slot, int leaf) = places[item];
-        bool grows = box.Contains(boxes[slot]);
-        boxes[slot] = box;
-
-        int node = leaf;
-        while (true)
-        {
-            bool changed = grows ? Grow(node, box) : Refit(node);
-            if (!changed || node == PointTree.Root)
-                return;
-
-            node -= nodes[node].Up;
-        }
-    }
-
-    private Place[] FindPlaces()
-    {
-        var found = new Place[items.Length];
-        for (int node = 0; node < nodes.Length; node++)
-        {
-            if (!nodes[node].IsLeaf)
-                continue;
-
-            for (int slot = nodes[node].Start; slot < nodes[node].End; slot++)
-                found[items[slot]] = new Place(slot, Leaf: node);
-        }
-
-        return found;
-    }
-
-    /// <summary>Has a node take in a box, and tells whether that changed it.</summary>
-    private bool Grow(int node, in Box box)
-    {
-        if (nodes[node].Bounds.Contains(box))
-            return false;
-        nodes[node].Bounds = nodes[node].Bounds.With(box);
-        return true;
-    }
-
-    /// <summary>Fits a node to its content, and tells whether that changed it.</summary>
-    private bool Refit(int node)
+    /// <summary>Fits a node to its content.</summary>
+    private void Fit(int node)
     {
         ref PointTree.Node at = ref nodes[node];
         Box bounds = Box.Empty;
@@ -115,12 +63,8 @@ internal sealed class BoxTree
             bounds = nodes[firstChild].Bounds.With(nodes[secondChild].Bounds);
         }
 
-        bool changed = !(bounds.Contains(at.Bounds) && at.Bounds.Contains(bounds));
         at.Bounds = bounds;
-        return changed;
     }
-
-    private readonly record struct Place(int Slot, int Leaf);
 
     internal ref struct Search(BoxTree tree, ref readonly Strip strip)
     {

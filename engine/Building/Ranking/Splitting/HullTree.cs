@@ -1,6 +1,7 @@
+using System.Collections.Concurrent;
 using TopoTiles.Engine.Plane;
 
-namespace TopoTiles.Engine.Building.Ranking;
+namespace TopoTiles.Engine.Building.Ranking.Splitting;
 
 /// <summary>
 /// Convex hulls of blocks of consecutive vertices, of growing sizes, made when first needed. With them, Douglas-Peucker
@@ -8,15 +9,13 @@ namespace TopoTiles.Engine.Building.Ranking;
 /// </summary>
 internal sealed class HullTree(Position[] at)
 {
-    private const int ShortestWorthHulls = 1024;
-
     // A block's size is a power of two, and is given by its exponent.
     private const int SingleVertex = 0;
     private const int SmallestBits = 6;
     private const int LargestBits = 27;
     private const int BitsPerLevel = 3;
 
-    private readonly Dictionary<(int Start, int Bits), int[]> blocks = [];
+    private readonly ConcurrentDictionary<(int Start, int Bits), int[]> blocks = [];
 
     /// <summary>
     /// Adds vertices from <paramref name="start"/> to before <paramref name="end"/>, in order: all those of their
@@ -24,10 +23,9 @@ internal sealed class HullTree(Position[] at)
     /// </summary>
     public void AddOutermost(int start, int end, List<int> vertices)
     {
-        bool isLong = end - start >= ShortestWorthHulls;
         while (start < end)
         {
-            int bits = isLong ? LargestBlock(start, end) : SingleVertex;
+            int bits = LargestBlock(start, end);
             if (bits == SingleVertex)
                 vertices.Add(start);
             else
@@ -63,7 +61,7 @@ internal sealed class HullTree(Position[] at)
             bits == SmallestBits ? [.. Enumerable.Range(start, 1 << bits)] : HullsOfChildren(start, bits);
         candidates.Sort(CompareByPlace);
         int[] hull = [.. Side(candidates, turn: 1).Union(Side(candidates, turn: -1)).Order()];
-        blocks.Add((start, bits), hull);
+        blocks[(start, bits)] = hull;
         return hull;
     }
 
