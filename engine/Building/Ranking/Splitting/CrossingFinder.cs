@@ -80,7 +80,7 @@ internal sealed class CrossingFinder
         int edge = first;
         while (edge < last)
         {
-            int missed = LevelsMissed(edge, ray);
+            int missed = last - edge > Fanout ? LevelsMissed(edge, ray) : 0;
             int end = (int)Math.Min(last, EndOfBlock(edge, level: Math.Max(missed - 1, 0)));
             if (missed > 0)
                 edge = end;

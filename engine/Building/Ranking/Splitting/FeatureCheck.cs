@@ -1,3 +1,4 @@
+using System.Numerics;
 using TopoTiles.Engine.Building.Topology;
 using TopoTiles.Engine.Plane;
 
@@ -10,6 +11,7 @@ namespace TopoTiles.Engine.Building.Ranking.Splitting;
 internal sealed class FeatureCheck
 {
     private const int NodesPerBlock = 1 << 9;
+    private const int PositionsAtOnce = 64;
 
     private readonly SplitTree splits;
     private readonly CrossingFinder sides;
@@ -112,7 +114,9 @@ internal sealed class FeatureCheck
         }
     }
 
-    /// <summary>Searches the vertex's own leaf, and then ever wider, until what it has searched holds the cover.</summary>
+    /// <summary>
+    /// Searches the vertex's own leaf, and then ever wider, until what it has searched holds the cover.
+    /// </summary>
     private void CheckVertices(int slot, int leaf)
     {
         ref readonly Box box = ref splits.Covers[slot].Box;
@@ -129,31 +133,40 @@ internal sealed class FeatureCheck
         }
     }
 
-    /// <summary>The subpolyline's own vertices are never tested, since none of them comes before its deadline.</summary>
     private void CheckSubtree(int slot, int root)
     {
         ref readonly Strip cover = ref splits.Covers[slot];
-        Moment deadline = splits.Deadlines[slot];
-        Position[] positions = splits.Places.Positions;
+        ref readonly Moment deadline = ref splits.Deadlines[slot];
         int endNode = root + nodes[root].Size;
         int node = root;
         while (node < endNode)
         {
             ref readonly PointTree.Node at = ref nodes[node];
             bool matters = firstByNode[node].IsBefore(deadline) && cover.MayMeet(at.Bounds);
+            if (matters && at.IsLeaf)
+                CheckLeaf(slot, at);
             node += matters ? 1 : at.Size;
-            if (!matters || !at.IsLeaf)
-                continue;
+        }
+    }
 
-            for (int feature = at.Start; feature < at.End; feature++)
+    /// <summary>
+    /// The subpolyline's own vertices are never tested, since none of them comes before its deadline.
+    /// </summary>
+    private void CheckLeaf(int slot, in PointTree.Node leaf)
+    {
+        ref Moment deadline = ref splits.Deadlines[slot];
+        Position[] positions = splits.Places.Positions;
+        for (int start = leaf.Start; start < leaf.End; start += PositionsAtOnce)
+        {
+            int end = Math.Min(leaf.End, start + PositionsAtOnce);
+            for (ulong held = splits.Covers[slot].MayHold(positions.AsSpan(start..end)); held != 0; held &= held - 1)
             {
-                if (!cover.MayHold(positions[feature]) || !bySlot[feature].IsBefore(deadline))
+                int feature = start + BitOperations.TrailingZeroCount(held);
+                if (!bySlot[feature].IsBefore(deadline))
                     continue;
                 if (sides.ChangesSide(positions[feature], splits.SplitBy(splits.VertexIn(slot))))
                     deadline = bySlot[feature];
             }
         }
-
-        splits.Deadlines[slot] = deadline;
     }
 }

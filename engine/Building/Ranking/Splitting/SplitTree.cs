@@ -87,7 +87,9 @@ internal sealed class SplitTree
         Deadlines[slots[vertex]] = Moment.Start;
     }
 
-    /// <summary>Adds a subpolyline whose ends have their moments. A condemned one is split as soon as it opens.</summary>
+    /// <summary>
+    /// Adds a subpolyline whose ends have their moments. A condemned one is split as soon as it opens.
+    /// </summary>
     public void Add(in Measured measured, int turn, bool isCondemned)
     {
         (int first, int last, int vertex) = measured.Subpolyline;

@@ -166,7 +166,9 @@ internal sealed class Splitter
         return new Measured(new Subpolyline(first, last, farthest), greatestOffset, Strip.WithoutEnds(path));
     }
 
-    /// <summary>The positions of a subpolyline's ends and its hull. Their vertices are left in the scratch space.</summary>
+    /// <summary>
+    /// The positions of a subpolyline's ends and its hull. Their vertices are left in the scratch space.
+    /// </summary>
     private ReadOnlySpan<Position> Outline(int first, int last)
     {
         outermost.Clear();

@@ -32,7 +32,9 @@ internal sealed class Twins
 
     public IEnumerable<Subpolyline> All => all;
 
-    /// <summary>Whether it is the first of two twins that is to be split. Of two as far, the later in the array is.</summary>
+    /// <summary>
+    /// Whether it is the first of two twins that is to be split. Of two as far, the later in the array is.
+    /// </summary>
     public static bool GivesWay(SplitTree splits, Subpolyline one, Subpolyline other)
     {
         double offset = OffsetOf(splits, one);

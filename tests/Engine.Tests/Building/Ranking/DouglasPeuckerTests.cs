@@ -142,7 +142,9 @@ public class DouglasPeuckerTests
         return task with { Method = Method, IsGeographic = seed % 2 == 0 };
     }
 
-    /// <summary>A map whose chains have tags and junctions. Some seeds tag its points, and some shelter places.</summary>
+    /// <summary>
+    /// A map whose chains have tags and junctions. Some seeds tag its points, and some shelter places.
+    /// </summary>
     private static RankingTask CellTask(int seed)
     {
         const double Cell = GuaranteeTests.Cell;
