@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using TopoTiles.Engine.Plane;
 using TopoTiles.Engine.Plane.Graphs;
 
@@ -29,6 +30,7 @@ internal sealed class HotPixels : IDisposable
     // Far more than the error of working out where an edge is in a column, however distant its ends.
     private const double Slack = 0.01;
 
+    private static readonly Box Inside = TileFrame.Box.Grown(-1);
     private static readonly ConcurrentBag<HotPixels> Spare = [];
 
     // Column by column.
@@ -36,6 +38,7 @@ internal sealed class HotPixels : IDisposable
 
     // The blocks that have a pixel set, and room for one more.
     private readonly int[] used = GC.AllocateUninitializedArray<int>(BlocksAcross * BlocksAcross);
+    private readonly List<Position> onFrame = [];
     private int usedCount;
 
     public static HotPixels Rent() => Spare.TryTake(out HotPixels? spare) ? spare : new HotPixels();
@@ -51,6 +54,15 @@ internal sealed class HotPixels : IDisposable
         used[usedCount] = block;
         usedCount += blocks[block] == 0 ? 1 : 0;
         blocks[block] |= BitOf(x, y);
+        if (!Inside.Contains(pixel))
+            onFrame.Add(pixel);
+    }
+
+    /// <summary>The hot pixels that the frame passes through, in its order from its first corner. Some repeat.</summary>
+    public ReadOnlySpan<Position> AlongFrame()
+    {
+        onFrame.Sort(static (a, b) => TileFrame.DistanceAlong(a).CompareTo(TileFrame.DistanceAlong(b)));
+        return CollectionsMarshal.AsSpan(onFrame);
     }
 
     /// <summary>
@@ -75,6 +87,7 @@ internal sealed class HotPixels : IDisposable
         foreach (int block in used.AsSpan(0, usedCount))
             blocks[block] = 0;
         usedCount = 0;
+        onFrame.Clear();
         if (Spare.Count < Environment.ProcessorCount)
             Spare.Add(this);
     }

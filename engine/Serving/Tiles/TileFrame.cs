@@ -19,4 +19,11 @@ internal static class TileFrame
     /// <summary>The frame as a closed path, with the tile on its left.</summary>
     public static Position[] Ring { get; } =
     [Box.Min, new(Box.MaxX, Box.MinY), Box.Max, new(Box.MinX, Box.MaxY), Box.Min];
+
+    /// <summary>How far along the <see cref="Ring"/> a position on it is.</summary>
+    public static double DistanceAlong(Position p)
+    {
+        double fromStart = p.X - Box.MinX + (p.Y - Box.MinY);
+        return p.X >= p.Y ? fromStart : (4 * Box.Width) - fromStart;
+    }
 }

@@ -33,8 +33,10 @@ internal sealed class TileRounder
             HeatCrossingsOfFrame(paths[path], hot);
 
         PathsBuilder rounded = room.Start(paths.VertexCount);
-        for (int path = 0; path < paths.Count; path++)
+        for (int path = 0; path < paths.Count - 1; path++)
             RoundPath(paths, path, hot, rounded);
+        rounded.Add(hot.AlongFrame());
+        rounded.EndPath(close: true);
         return room.Finish(rounded);
     }
 
