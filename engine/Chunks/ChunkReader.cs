@@ -104,7 +104,9 @@ internal ref struct ChunkReader(ReadOnlySpan<byte> body, int format)
         }
     }
 
-    /// <summary>Reads ahead through the runs, so that the labels and their lines get arrays of the right size.</summary>
+    /// <summary>
+    /// Reads ahead through the runs, so that the labels and their lines get arrays of the right size.
+    /// </summary>
     private void AllocateLabels(int runCount, scoped ByteReader runs)
     {
         int labelCount = 0;

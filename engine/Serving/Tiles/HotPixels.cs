@@ -58,7 +58,9 @@ internal sealed class HotPixels : IDisposable
             onFrame.Add(pixel);
     }
 
-    /// <summary>The hot pixels that the frame passes through, in its order from its first corner. Some repeat.</summary>
+    /// <summary>
+    /// The hot pixels that the frame passes through, in its order from its first corner. Some repeat.
+    /// </summary>
     public ReadOnlySpan<Position> AlongFrame()
     {
         onFrame.Sort(static (a, b) => TileFrame.DistanceAlong(a).CompareTo(TileFrame.DistanceAlong(b)));
@@ -167,7 +169,9 @@ internal sealed class HotPixels : IDisposable
         blocks[BlockOf(x, y)] ^= BitOf(x, y);
     }
 
-    /// <summary>Covers the edge with windows. A steep one is transposed, so that it is always followed along x.</summary>
+    /// <summary>
+    /// Covers the edge with windows. A steep one is transposed, so that it is always followed along x.
+    /// </summary>
     private void Search(in Edge edge, List<Detour> detours)
     {
         Position start = edge.Positions[edge.Index];

@@ -43,11 +43,15 @@ internal sealed class MvtEncoder
     private readonly MvtGeometry geometry = new();
     private int layer;
 
-    /// <summary>About how much its buffers take. Each byte of a tile has been through three, which grow by doubling.</summary>
+    /// <summary>
+    /// About how much its buffers take. Each byte of a tile has been through three, which grow by doubling.
+    /// </summary>
     public long SizeInMemory =>
         (4L * longestTile) + ((long)entries.Capacity * BytesPerEntry) + ((long)tags.Capacity * BytesPerTag);
 
-    /// <summary>Has the library compile its serializers, which would hold up the first tile for a fifth of a second.</summary>
+    /// <summary>
+    /// Has the library compile its serializers, which would hold up the first tile for a fifth of a second.
+    /// </summary>
     public static void WarmUp()
     {
         var message = new Tile.Layer

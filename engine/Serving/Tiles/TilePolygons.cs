@@ -26,7 +26,9 @@ internal sealed class TilePolygons
     private readonly List<HalfArc> outline = [];
     private readonly List<(int Step, int Change)> meetings = [];
 
-    /// <param name="rounded">The tile's paths, of which the last is the frame. Those that outline nothing are empty.</param>
+    /// <param name="rounded">
+    /// The tile's paths, of which the last is the frame. Those that outline nothing are empty.
+    /// </param>
     /// <param name="outlines">The features' uses of them, in the order of the paths.</param>
     /// <param name="features">The number of features.</param>
     public TilePolygons(Paths rounded, List<(int Feature, PathUse Use)> outlines, int features)

@@ -85,7 +85,9 @@ internal sealed class TileRounder
         }
     }
 
-    /// <summary>A side runs along an axis, so plain arithmetic finds a crossing that is well inside its pixel.</summary>
+    /// <summary>
+    /// A side runs along an axis, so plain arithmetic finds a crossing that is well inside its pixel.
+    /// </summary>
     private static void HeatCrossing(Position a, Position b, Position sideStart, Position sideEnd, HotPixels hot)
     {
         bool isUpright = sideStart.X == sideEnd.X;

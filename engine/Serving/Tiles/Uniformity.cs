@@ -10,7 +10,9 @@ namespace TopoTiles.Engine.Serving.Tiles;
 /// </summary>
 internal static class Uniformity
 {
-    /// <summary>It may say no of a tile that an edge only passes near. It reads chunks only until it can tell.</summary>
+    /// <summary>
+    /// It may say no of a tile that an edge only passes near. It reads chunks only until it can tell.
+    /// </summary>
     public static bool Holds(TilePlan plan, ChunkCache chunks)
     {
         bool meetsSeam = false;

@@ -63,7 +63,9 @@ public class PyramidTests
         Assert.False(new TileSource(map).IsUniformBelow(DecodedTile.Locate(1, -72, 6).Tile));
     }
 
-    /// <summary>A round continent with a speck of a lake, two slabs that meet at Greenwich, a road and a town.</summary>
+    /// <summary>
+    /// A round continent with a speck of a lake, two slabs that meet at Greenwich, a road and a town.
+    /// </summary>
     private static TileSet Continent(int cellCapacity)
     {
         IEnumerable<string> coast = Enumerable
