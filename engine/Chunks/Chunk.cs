@@ -106,11 +106,15 @@ internal sealed class Chunk
     }
 
     /// <summary>Lists the features that are on just one side of an edge with this label. It runs backwards for those on its right.</summary>
-    public void FindOutlined(int label, byte threshold, List<(int Feature, bool IsBackward)> found)
+    public void FindOutlined(int label, byte threshold, List<(int Feature, bool IsBackward)> found) =>
+        FindDifference(Labels[label].Left, Labels[label].Right, threshold, found);
+
+    /// <summary>As <see cref="FindOutlined"/>, for any two faces.</summary>
+    public void FindDifference(int leftFace, int rightFace, byte threshold, List<(int Feature, bool IsBackward)> found)
     {
         found.Clear();
-        ReadOnlySpan<int> left = CoverAt(Labels[label].Left, threshold),
-            right = CoverAt(Labels[label].Right, threshold);
+        ReadOnlySpan<int> left = CoverAt(leftFace, threshold);
+        ReadOnlySpan<int> right = CoverAt(rightFace, threshold);
         while (true)
         {
             int common = left.CommonPrefixLength(right);

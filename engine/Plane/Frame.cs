@@ -22,6 +22,10 @@ internal readonly record struct Frame(Box Square)
     /// <summary>Whether a position of the cell is on its border.</summary>
     public bool Touches(Position p) => IsOnColumn(p) | IsOnRow(p);
 
+    /// <summary>Whether an edge of the cell lies along its border.</summary>
+    public bool Carries(Position from, Position to) =>
+        ((from.X == to.X) & IsOnColumn(from)) | ((from.Y == to.Y) & IsOnRow(from));
+
     public bool IsCorner(Position p) => IsOnColumn(p) & IsOnRow(p);
 
     /// <summary>Adds a path for each side.</summary>

@@ -58,8 +58,5 @@ internal sealed class PathsBuilder(Position[] positions)
         starts.Add(start);
     }
 
-    /// <summary>The positions of <paramref name="path"/> and of all the paths after it.</summary>
-    public ReadOnlySpan<Position> PositionsFrom(int path) => positions.AsSpan(starts[path]..count);
-
     public Paths Build() => new(positions, [.. starts]);
 }

@@ -11,40 +11,34 @@ namespace TopoTiles.Engine.Building.Cells;
 /// Makes a cell of its children's survivors. They are planar already, and meet only along their frames. Where a feature
 /// lies on both sides of such a seam, its two outlines there cancel, and the faces become one.
 /// </summary>
-internal sealed class Stitcher
+internal static class Stitcher
 {
-    private const int NoSection = -1;
-
-    // A section is a stretch of a child's chain with the same features all along it.
-    private readonly PathsBuilder sections = new(1 << 12);
-    private readonly Seams seams = new();
-    private readonly List<(int Feature, bool IsBackward)> outlined = [];
-
-    // Until the features are sorted, each goes by its place in the map.
-    private readonly Dictionary<int, (MapFeature Feature, float Area)> features = [];
-    private readonly List<(int Feature, Use Use)> uses = [];
-    private readonly List<Position> points = [];
-    private readonly List<int> pointFeatures = [];
-
     public static PlanarCell Join(TileId cell, IReadOnlyList<Survivors> children, LayerRole[] roles, Workers workers)
     {
-        var stitcher = new Stitcher();
-        foreach (Survivors child in children)
-            stitcher.Add(child, child.Load(child.Cell.Root));
-
         var frame = new Frame(cell.Square);
-        int[] indices = [.. stitcher.features.Keys];
-        Array.Sort(indices);
-        (ArcSet graph, PathSource[] sources) = stitcher.Graph(frame, indices, workers);
+        var sections = new Sections(frame);
+        List<(int Feature, Position At)> points = [];
+        foreach (Survivors child in children)
+        {
+            Chunk chunk = child.Load(child.Cell.Root);
+            sections.Add(chunk, new Frame(child.Id.Square), child.Cell.Ceiling);
+            for (int point = chunk.Tags.Length - chunk.PointCount; point < chunk.Tags.Length; point++)
+            {
+                if (chunk.Tags[point] > child.Cell.Ceiling)
+                    points.Add((sections.Use(chunk, chunk.Owners[point]), chunk.Positions[point]));
+            }
+        }
 
-        int[] pointFeatures = [.. stitcher.pointFeatures.Select(index => Array.BinarySearch(indices, index))];
+        ArcSet planar = ArcBuilder.Build(sections.Finish(), isRing: _ => false, workers);
+        MapFeatures features = FeaturesOf(sections, children, roles);
+        int[] pointFeatures = [.. points.Select(point => Array.BinarySearch(features.Indices, point.Feature))];
         Position[] control = [.. children.SelectMany(child => child.Control.Read<Position>())];
         Position[] ghosts = [.. children.SelectMany(child => child.Ghosts).Where(frame.Touches)];
         return new PlanarCell(
             cell,
-            stitcher.Features(indices, roles),
-            MapTopology.Of(graph, sources, workers, frame),
-            PointSet.Of([.. stitcher.points], pointFeatures, workers),
+            features,
+            TopologyOf(planar, UsesByFeature(sections, features.Indices), frame, workers),
+            PointSet.Of([.. points.Select(point => point.At)], pointFeatures, workers),
             PointSet.Of(control, null, workers),
             PointSet.Of(ghosts, null, workers)
         )
@@ -53,142 +47,59 @@ internal sealed class Stitcher
         };
     }
 
-    private void Add(Survivors child, Chunk chunk)
+    private static MapFeatures FeaturesOf(Sections sections, IReadOnlyList<Survivors> children, LayerRole[] roles)
     {
-        byte ceiling = child.Cell.Ceiling;
-        bool[] isUsed = new bool[chunk.Features.Length];
-        int firstSection = sections.Count;
-        AddSections(chunk, ceiling, isUsed);
-        seams.Add(child.Id.Square, sections.PositionsFrom(firstSection));
+        int[] indices = [.. sections.Features.Keys];
+        MapFeature[] all = [.. sections.Features.Values];
+        Array.Sort(indices, all);
 
-        for (int point = chunk.Tags.Length - chunk.PointCount; point < chunk.Tags.Length; point++)
+        float[] areas = new float[indices.Length];
+        foreach ((int index, float area) in children.SelectMany(child => child.Areas))
         {
-            if (chunk.Tags[point] <= ceiling)
-                continue;
-            points.Add(chunk.Positions[point]);
-            pointFeatures.Add(chunk.Features[chunk.Owners[point]].Index);
-            isUsed[chunk.Owners[point]] = true;
+            int feature = Array.BinarySearch(indices, index);
+            if (feature >= 0)
+                areas[feature] = area;
         }
 
-        for (int feature = 0; feature < isUsed.Length; feature++)
-        {
-            int index = chunk.Features[feature].Index;
-            if (isUsed[feature] && (!features.ContainsKey(index) || child.Areas.ContainsKey(index)))
-                features[index] = (chunk.Describe(feature), child.Areas.GetValueOrDefault(index));
-        }
+        return new MapFeatures(all, roles) { Indices = indices, WholeAreas = areas };
     }
 
-    private void AddSections(Chunk chunk, byte ceiling, bool[] isUsed)
+    private static Lists<SectionUse> UsesByFeature(Sections sections, int[] indices)
     {
-        int label = NoSection;
-        bool isShown = false;
-        foreach (ref readonly Chunk.Piece piece in chunk.Pieces.AsSpan())
-        {
-            int from = piece.First;
-            for (int to = from + 1; to <= piece.Last && chunk.Tags[piece.First] > ceiling; to++)
-            {
-                if (chunk.Tags[to] <= ceiling)
-                    continue;
-                if (chunk.Owners[from] != label)
-                {
-                    if (isShown)
-                        sections.EndPath();
-                    label = chunk.Owners[from];
-                    isShown = AddUses(chunk, label, ceiling, isUsed);
-                    if (isShown)
-                        sections.Add(chunk.Positions[from]);
-                }
-
-                if (isShown)
-                    sections.Add(chunk.Positions[to]);
-                from = to;
-            }
-        }
-
-        if (isShown)
-            sections.EndPath();
-    }
-
-    /// <summary>Notes the features along the section that is about to begin, and tells whether there are any.</summary>
-    private bool AddUses(Chunk chunk, int label, byte ceiling, bool[] isUsed)
-    {
-        int before = uses.Count;
-        chunk.FindOutlined(label, ceiling, outlined);
-        foreach ((int feature, bool isBackward) in outlined)
-            Add(feature, isBackward, PartKind.Shell, step: 0);
-        foreach (LineUse line in chunk.Lines[label])
-        {
-            if (chunk.Features[line.Feature].LineTag > ceiling)
-                Add(line.Feature, line.IsBackward, PartKind.Line, line.Step);
-        }
-
-        return uses.Count > before;
-
-        void Add(int feature, bool isBackward, PartKind kind, int step)
-        {
-            HalfArc section = HalfArc.Forward(sections.Count).Reversed(isBackward);
-            uses.Add((chunk.Features[feature].Index, new Use(kind, step, section)));
-            isUsed[feature] = true;
-        }
+        foreach (ref (int Feature, SectionUse Use) use in CollectionsMarshal.AsSpan(sections.Uses))
+            use.Feature = Array.BinarySearch(indices, use.Feature);
+        Lists<SectionUse> byFeature = Lists.Group(indices.Length, sections.Uses);
+        for (int feature = 0; feature < byFeature.Count; feature++)
+            byFeature[feature].Sort();
+        return byFeature;
     }
 
     /// <summary>Each use becomes a path of its feature. All the outlines of a feature count as one ring.</summary>
-    private (ArcSet Graph, PathSource[] Sources) Graph(Frame frame, int[] indices, Workers workers)
+    private static MapTopology TopologyOf(ArcSet planar, Lists<SectionUse> uses, Frame frame, Workers workers)
     {
-        int firstSide = sections.Count;
-        frame.AddSides(sections);
-        ArcSet planar = ArcBuilder.Build(SplitAlongSeams(), isRing: _ => false, workers);
-
-        foreach (ref (int Feature, Use Use) use in CollectionsMarshal.AsSpan(uses))
-            use.Feature = Array.BinarySearch(indices, use.Feature);
-        Lists<Use> byFeature = Lists.Group(indices.Length, uses);
-        var sources = new PathSource[uses.Count];
-        var routes = new HalfArc[uses.Count + Frame.Sides];
-        for (int feature = 0; feature < indices.Length; feature++)
+        var sources = new PathSource[uses.Items.Length];
+        List<(int Path, HalfArc Section)> routes = new(sources.Length + Frame.Sides);
+        for (int feature = 0; feature < uses.Count; feature++)
         {
-            byFeature[feature].Sort();
-            int first = byFeature.Starts[feature];
-            for (int path = first; path < byFeature.Starts[feature + 1]; path++)
+            int first = uses.Starts[feature];
+            for (int path = first; path < uses.Starts[feature + 1]; path++)
             {
-                Use use = byFeature.Items[path];
+                SectionUse use = uses.Items[path];
+                bool isAroundProbe = use == SectionUse.AroundProbe;
                 sources[path] = new PathSource(feature, use.Kind, first, first)
                 {
+                    Turns = isAroundProbe ? 1 : 0,
                     FirstStep = use.Step,
                     LastStep = use.Step,
                 };
-                routes[path] = use.Section;
+                if (!isAroundProbe)
+                    routes.Add((path, use.Section));
             }
         }
 
         for (int side = 0; side < Frame.Sides; side++)
-            routes[uses.Count + side] = HalfArc.Forward(firstSide + side);
-        var oneSectionEach = new Lists<HalfArc>(routes, [.. Enumerable.Range(0, routes.Length + 1)]);
-        return (planar with { Routes = Noder.Reroute(oneSectionEach, planar.Routes) }, sources);
-    }
-
-    private Paths SplitAlongSeams()
-    {
-        seams.Sort();
-        Paths whole = sections.Build();
-        var split = new PathsBuilder(whole.VertexCount + (whole.VertexCount / 16));
-        for (int section = 0; section < whole.Count; section++)
-            seams.Split(whole[section], split);
-        return split.Build();
-    }
-
-    private MapFeatures Features(int[] indices, LayerRole[] roles)
-    {
-        var all = new MapFeature[indices.Length];
-        float[] areas = new float[indices.Length];
-        for (int feature = 0; feature < all.Length; feature++)
-            (all[feature], areas[feature]) = features[indices[feature]];
-        return new MapFeatures(all, roles) { Indices = indices, WholeAreas = areas };
-    }
-
-    /// <summary>A feature's use of a section, which is named like an arc.</summary>
-    private readonly record struct Use(PartKind Kind, int Step, HalfArc Section) : IComparable<Use>
-    {
-        public int CompareTo(Use other) =>
-            Step != other.Step ? Step.CompareTo(other.Step) : Section.Index.CompareTo(other.Section.Index);
+            routes.Add((sources.Length + side, HalfArc.Forward(planar.Routes.Count - Frame.Sides + side)));
+        Lists<HalfArc> overArcs = Noder.Reroute(Lists.Group(sources.Length + Frame.Sides, routes), planar.Routes);
+        return MapTopology.Of(planar with { Routes = overArcs }, sources, workers, frame);
     }
 }

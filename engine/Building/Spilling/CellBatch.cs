@@ -40,7 +40,11 @@ internal readonly ref struct CellBatch
     private readonly ReadOnlySpan<PieceEntry> pieces;
     private readonly ReadOnlySpan<Position> positions;
 
-    public CellBatch(ReadOnlySpan<FeatureEntry> features, ReadOnlySpan<PieceEntry> pieces, ReadOnlySpan<Position> positions)
+    public CellBatch(
+        ReadOnlySpan<FeatureEntry> features,
+        ReadOnlySpan<PieceEntry> pieces,
+        ReadOnlySpan<Position> positions
+    )
     {
         this.features = features;
         this.pieces = pieces;

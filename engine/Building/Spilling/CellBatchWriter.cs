@@ -85,7 +85,11 @@ internal sealed class CellBatchWriter
     }
 
     private CellBatch AsBatch() =>
-        new(CollectionsMarshal.AsSpan(features), CollectionsMarshal.AsSpan(pieces), CollectionsMarshal.AsSpan(positions))
+        new(
+            CollectionsMarshal.AsSpan(features),
+            CollectionsMarshal.AsSpan(pieces),
+            CollectionsMarshal.AsSpan(positions)
+        )
         {
             Control = CollectionsMarshal.AsSpan(control),
             Ghosts = ghosts.ToArray(),

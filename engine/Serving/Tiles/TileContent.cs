@@ -26,6 +26,7 @@ internal sealed class TileContent
     private readonly PathRoom room = new();
     private readonly Dictionary<int, int> numbers = [];
     private readonly List<(int Feature, bool IsBackward)> outlined = [];
+    private readonly SeamOutlines seams = new();
     private PathsBuilder paths = new(capacity: 0);
     private byte threshold;
     private double scale;
@@ -33,6 +34,7 @@ internal sealed class TileContent
     // The label and the last vertex of the path that is being added to.
     private int openLabel = NoPath;
     private int openEnd;
+    private bool openIsOnSeam;
 
     // Whether any feature uses that path. If none does, it is left out.
     private bool isDrawn;
@@ -68,6 +70,7 @@ internal sealed class TileContent
         Dictionary<ChunkKey, Chunk> byKey = chunks.ToDictionary(chunk => chunk.Key);
         foreach (Sheet sheet in plan.Sheets)
             AddSheet(sheet, [.. sheet.Keys.Select(key => byKey[key])]);
+        AddSeams();
 
         paths.Add(TileFrame.Ring);
         paths.EndPath();
@@ -95,7 +98,7 @@ internal sealed class TileContent
         EdgeOwners? owners = chunks.Length > 1 ? new EdgeOwners(sheet) : null;
         foreach (Chunk chunk in chunks)
         {
-            var view = new View(chunk, reach, origin, chunk.Key.Tile.Square, owners);
+            var view = new View(chunk, reach, origin, chunk.Key.Tile.Square, new Frame(sheet.Cell.Square), owners);
             foreach (ref readonly Chunk.Piece piece in chunk.PiecesMeeting(reach))
             {
                 if (chunk.Tags[piece.First] > threshold)
@@ -145,6 +148,7 @@ internal sealed class TileContent
     {
         Chunk chunk = view.Chunk;
         bool takesAll = view.TakesAll(piece.Bounds);
+        bool mayBeOnSeam = view.Cell.Touches(piece.Bounds.Min) | view.Cell.Touches(piece.Bounds.Max);
         int from = piece.First;
         for (int to = from + 1; to <= piece.Last; to++)
         {
@@ -152,8 +156,11 @@ internal sealed class TileContent
                 continue;
             if (takesAll || view.Takes(chunk.Positions[from], chunk.Positions[to]))
             {
-                if (openLabel != chunk.Owners[from] || openEnd != from)
-                    StartPath(view, from);
+                bool isOnSeam = mayBeOnSeam && view.Cell.Carries(chunk.Positions[from], chunk.Positions[to]);
+                if (isOnSeam)
+                    seams.Add(chunk, chunk.Owners[from], threshold, InTile(view, from), InTile(view, to));
+                if (openLabel != chunk.Owners[from] || openEnd != from || openIsOnSeam != isOnSeam)
+                    StartPath(view, from, isOnSeam);
                 if (isDrawn)
                     paths.Add(InTile(view, to));
                 openEnd = to;
@@ -163,14 +170,18 @@ internal sealed class TileContent
         }
     }
 
-    private void StartPath(in View view, int vertex)
+    /// <summary>On a seam, a path has only its lines. The outlines there are added at the end.</summary>
+    private void StartPath(in View view, int vertex, bool isOnSeam)
     {
         EndPath();
         Chunk chunk = view.Chunk;
         openLabel = chunk.Owners[vertex];
         int usesBefore = Outlines.Count + Lines.Count;
 
-        chunk.FindOutlined(openLabel, threshold, outlined);
+        openIsOnSeam = isOnSeam;
+        outlined.Clear();
+        if (!isOnSeam)
+            chunk.FindOutlined(openLabel, threshold, outlined);
         foreach ((int feature, bool isBackward) in outlined)
             Outlines.Add((Number(chunk, feature), new PathUse(paths.Count, isBackward)));
         foreach (LineUse line in chunk.Lines[openLabel])
@@ -182,6 +193,16 @@ internal sealed class TileContent
         isDrawn = Outlines.Count + Lines.Count > usesBefore;
         if (isDrawn)
             paths.Add(InTile(view, vertex));
+    }
+
+    private void AddSeams()
+    {
+        foreach (SeamOutlines.Outline outline in seams.Take())
+        {
+            Outlines.Add((Number(outline.Chunk, outline.Feature), new PathUse(paths.Count, IsBackward: false)));
+            paths.Add([outline.From, outline.To]);
+            paths.EndPath();
+        }
     }
 
     private void EndPath()
@@ -206,7 +227,14 @@ internal sealed class TileContent
     }
 
     /// <summary>One chunk as the tile sees it, on the grid.</summary>
-    private readonly record struct View(Chunk Chunk, Box Reach, Position Origin, Box Square, EdgeOwners? Owners)
+    private readonly record struct View(
+        Chunk Chunk,
+        Box Reach,
+        Position Origin,
+        Box Square,
+        Frame Cell,
+        EdgeOwners? Owners
+    )
     {
         /// <summary>True only if it takes every edge within these bounds.</summary>
         public bool TakesAll(in Box bounds) =>

@@ -11,6 +11,7 @@ internal sealed class TileEstimate
 
     private readonly Chunk chunk;
     private readonly Box reach;
+    private readonly Frame frame;
     private readonly byte threshold;
     private readonly Weights weights;
     private readonly bool[] isCounted;
@@ -18,21 +19,23 @@ internal sealed class TileEstimate
     private bool hasFace;
     private long bytes;
 
-    private TileEstimate(Chunk chunk, Box reach, byte threshold, Weights weights)
+    private TileEstimate(Chunk chunk, Sheet sheet, byte threshold, Weights weights)
     {
         this.chunk = chunk;
-        this.reach = reach;
+        reach = sheet.Tile.Reach;
+        frame = new Frame(sheet.Cell.Square);
         this.threshold = threshold;
         this.weights = weights;
         isCounted = new bool[chunk.Features.Length];
     }
 
-    public static long Of(Chunk chunk, Box reach, byte threshold, Weights weights)
+    public static long Of(Chunk chunk, Sheet sheet, byte threshold, Weights weights)
     {
-        var estimate = new TileEstimate(chunk, reach, threshold, weights);
-        foreach (ref readonly Chunk.Piece piece in chunk.Pieces.AsSpan())
+        var estimate = new TileEstimate(chunk, sheet, threshold, weights);
+        Box reach = estimate.reach;
+        foreach (ref readonly Chunk.Piece piece in chunk.PiecesMeeting(reach))
         {
-            if (reach.Meets(piece.Bounds) && chunk.Tags[piece.First] > threshold)
+            if (chunk.Tags[piece.First] > threshold)
                 estimate.AddEdges(piece);
         }
 
@@ -60,7 +63,7 @@ internal sealed class TileEstimate
                 if (chunk.Owners[from] != label)
                 {
                     label = chunk.Owners[from];
-                    uses = AddUses(label);
+                    uses = AddUses(label, frame.Carries(chunk.Positions[from], chunk.Positions[to]));
                 }
 
                 bytes += Weights.BytesPerVertex * uses;
@@ -71,7 +74,7 @@ internal sealed class TileEstimate
     }
 
     /// <summary>Adds the features along a label's edges, and returns how many times those are drawn.</summary>
-    private int AddUses(int label)
+    private int AddUses(int label, bool isOnSeam)
     {
         // A feature that fills the tile has no edge in it, but covers any of its faces.
         if (!hasFace && chunk.Labels[label].Left != Chunk.NoFace)
@@ -79,9 +82,14 @@ internal sealed class TileEstimate
             hasFace = true;
             foreach (int feature in chunk.CoverAt(chunk.Labels[label].Left, threshold))
                 AddFeature(feature);
+            foreach (int feature in chunk.CoverAt(chunk.Labels[label].Right, threshold))
+                AddFeature(feature);
         }
 
-        chunk.FindOutlined(label, threshold, outlined);
+        // Outlines on a seam cancel.
+        outlined.Clear();
+        if (!isOnSeam)
+            chunk.FindOutlined(label, threshold, outlined);
         int uses = outlined.Count;
         foreach ((int feature, _) in outlined)
             AddFeature(feature);
