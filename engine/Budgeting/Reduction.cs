@@ -40,7 +40,7 @@ internal sealed class Reduction(TilingOptions options, CellBuilder builder, Zoom
             if (isSmall || zoom == 0)
                 return builder.Top(cells, workers);
 
-            Survivors[][] families = [.. cells.GroupBy(cell => cell.Id.Parent).Select(family => family.ToArray())];
+            Survivors[][] families = [.. cells.GroupBy(cell => cell.Id.Parent()).Select(family => family.ToArray())];
             parents = workers.MapLargestFirst(
                 families,
                 family => family.Sum(child => (long)child.Content.Length),

@@ -33,7 +33,7 @@ internal readonly record struct TileId(int Z, int X, int Y) : IComparable<TileId
     public TileId Child(int quarter) => new(Z + 1, (2 * X) + (quarter & 1), (2 * Y) + (quarter >> 1));
 
     /// <summary>The square that this is a quarter of.</summary>
-    public TileId Parent => new(Z - 1, X >> 1, Y >> 1);
+    public TileId Parent() => new(Z - 1, X >> 1, Y >> 1);
 
     /// <summary>This square and those that touch it, also across the antimeridian, once each.</summary>
     public IEnumerable<TileId> Neighbourhood()

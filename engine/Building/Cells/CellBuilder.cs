@@ -21,7 +21,7 @@ internal sealed class CellBuilder(TilingOptions options, LayerRole[] roles, Spil
 
     /// <summary>The children are used up.</summary>
     public Survivors Parent(Survivors[] children, Workers workers) =>
-        Build(Stitcher.Join(children[0].Id.Parent, children, roles, workers), children, workers);
+        Build(Stitcher.Join(children[0].Id.Parent(), children, roles, workers), children, workers);
 
     /// <summary>The top cell of a map that is small enough to have no other.</summary>
     public CellTree Top(PlanarCell world, Workers workers) => BuildTop(world, [], workers);

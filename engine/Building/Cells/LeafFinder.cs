@@ -38,7 +38,7 @@ internal sealed class LeafFinder(TilingOptions options, LayerRole[] roles, Spill
         while (cells.Count > 0)
         {
             Candidate[] candidates = workers.Map(cells, cell => new Candidate(cell, QuarterWeights.Of(cell, weights)));
-            HashSet<TileId> inCrowds = [.. candidates.SelectMany(CellsNeededBy).Select(tile => tile.Parent)];
+            HashSet<TileId> inCrowds = [.. candidates.SelectMany(CellsNeededBy).Select(tile => tile.Parent())];
             ILookup<bool, Candidate> byFate = candidates.ToLookup(candidate =>
                 inCrowds.Contains(candidate.Cell.Id) || IsTooLarge(candidate.Cell)
             );

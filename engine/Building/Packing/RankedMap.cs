@@ -1,5 +1,4 @@
 using TopoTiles.Engine.Building.Merging;
-using TopoTiles.Engine.Building.Ranking;
 using TopoTiles.Engine.Building.Topology;
 using TopoTiles.Engine.Chunks;
 using TopoTiles.Engine.Maps;

@@ -179,19 +179,20 @@ internal sealed class MvtEncoder
                 featureTags.Count(valueIndices[tags[tag].Value]);
             }
 
+            // In this order, what features have in common comes in longer runs, and gzip saves up to 2% more.
             oneFeature.Clear();
-            oneFeature.Byte(IdField);
-            oneFeature.Unsigned(entry.Id);
+            oneFeature.Byte(TypeField);
+            oneFeature.Count((int)entry.Type);
+            oneFeature.Byte(GeometryField);
+            oneFeature.Block(geometry.Bytes.Written[previous.GeometryEnd..entry.GeometryEnd]);
             if (featureTags.Length > 0)
             {
                 oneFeature.Byte(TagsField);
                 oneFeature.Block(featureTags.Written);
             }
 
-            oneFeature.Byte(TypeField);
-            oneFeature.Count((int)entry.Type);
-            oneFeature.Byte(GeometryField);
-            oneFeature.Block(geometry.Bytes.Written[previous.GeometryEnd..entry.GeometryEnd]);
+            oneFeature.Byte(IdField);
+            oneFeature.Unsigned(entry.Id);
 
             features.Byte(FeatureField);
             features.Block(oneFeature.Written);

@@ -13,7 +13,6 @@ namespace TopoTiles.Engine.Tests.Oracles;
 /// <summary>A small map as the one cell that is the world, for tests that look between the stages.</summary>
 internal sealed class OneCell
 {
-    private readonly Spill spill = new(long.MaxValue);
     private readonly TilingOptions options;
     private readonly SpilledMap source;
 
@@ -21,7 +20,7 @@ internal sealed class OneCell
     public OneCell(SourceMap map, TilingOptions? options = null, bool thins = false)
     {
         this.options = options ?? new TilingOptions();
-        source = SpilledMap.Of(map, this.options, spill, Workers.One);
+        source = SpilledMap.Of(map, this.options, new Spill(long.MaxValue), Workers.One);
         Cell = LeafNoder.Node(source.World, source.Roles, SnapRounder.MostCrossings, Workers.One);
         Crowding = thins ? Crowding.Even(floor: 2) : Crowding.None;
         Ranked = new CellRanker(this.options).Rank(Cell, Crowding, Enough.Never, Workers.One).Map;
@@ -35,6 +34,7 @@ internal sealed class OneCell
 
     public TileSet Pack()
     {
+        var spill = new Spill(long.MaxValue);
         var store = new ChunkStore(spill);
         var all = ChunkContent.Of(Ranked, default, TagCode.Coarsest);
         var tree = new CellTree(
