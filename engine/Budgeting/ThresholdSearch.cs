@@ -9,13 +9,15 @@ internal readonly record struct Fit(byte Threshold, bool IsWithinBudget);
 /// <summary>Finds the lowest threshold at which some tiles of one zoom all fit.</summary>
 internal sealed class ThresholdSearch(TileScale scale, Workers workers)
 {
+    public const double UsualCompression = 0.4;
+
     // Where the budget is out of reach, coming this close to the smallest possible tile is enough.
     private const double CloseToSmallest = 1.1;
 
     private const int EducatedGuesses = 4;
 
-    // A tile's size as a share of its estimate. Each cut corrects it.
-    private double compression = 0.4;
+    /// <summary>A tile's size as a share of its estimate. Each cut corrects it.</summary>
+    public double Compression { get; set; } = UsualCompression;
 
     /// <summary>If some tile never fits, it finds the threshold at which that is nearly as small as it gets.</summary>
     /// <param name="tiles">The tiles.</param>
@@ -48,16 +50,17 @@ internal sealed class ThresholdSearch(TileScale scale, Workers workers)
         int enough = TagCode.Coarsest;
         for (int guesses = 0; least < enough; guesses++)
         {
-            byte guess = (byte)(
-                guesses < EducatedGuesses ? Guess(tile, least, enough - 1, allowed) : (least + enough) / 2
-            );
-            long size = scale.AtMost(tile, guess);
-            if (scale.MayExceed(tile, guess))
-                compression = (double)size / scale.Estimate(tile, guess);
-            if (scale.Exceeds(tile, guess, allowed))
-                least = guess + 1;
-            else
-                enough = guess;
+            int guess = guesses < EducatedGuesses ? Guess(tile, least, enough - 1, allowed) : (least + enough) / 2;
+
+            // It takes two cuts to prove a guess right, and they are made side by side.
+            byte[] tries = guess > least ? [(byte)(guess - 1), (byte)guess] : [(byte)guess];
+            byte[] tooFine = workers.Where(tries, threshold => scale.Exceeds(tile, threshold, allowed));
+            if (tooFine.Length < tries.Length)
+                enough = tries.Except(tooFine).Min();
+            if (tooFine.Length > 0)
+                least = tooFine.Max() + 1;
+            if (scale.MayExceed(tile, tries[0]))
+                Compression = (double)scale.Size(tile, tries[0]) / scale.Estimate(tile, tries[0]);
         }
 
         return (byte)enough;
@@ -69,7 +72,7 @@ internal sealed class ThresholdSearch(TileScale scale, Workers workers)
         while (low < high)
         {
             int middle = (low + high) / 2;
-            if (compression * scale.Estimate(tile, (byte)middle) <= allowed)
+            if (Compression * scale.Estimate(tile, (byte)middle) <= allowed)
                 high = middle;
             else
                 low = middle + 1;

@@ -41,8 +41,13 @@ internal sealed class TileScale(
         estimates.GetOrAdd((tile, threshold), _ => Add(planAt(tile, threshold)));
 
     /// <summary>Whether the estimate is over <paramref name="bytes"/>. It reads no more chunks than it takes to tell.</summary>
-    public bool LooksOver(TileId tile, byte threshold, long bytes) =>
-        Add(planAt(tile, threshold), stopAbove: bytes) > bytes;
+    public bool LooksOver(TileId tile, byte threshold, long bytes)
+    {
+        long estimate = Add(planAt(tile, threshold), stopAbove: bytes);
+        if (estimate <= bytes)
+            estimates[(tile, threshold)] = estimate;
+        return estimate > bytes;
+    }
 
     /// <summary>The bytes of the gzipped tile.</summary>
     public int Size(TileId tile, byte threshold) =>

@@ -23,6 +23,9 @@ internal sealed class ZoomBudget(IReadOnlyList<LayerInfo> layers, Weights weight
     private const double Aim = 0.995;
     private const double Tight = 0.97;
 
+    // One zoom compresses much as the one before it did.
+    private double compression = ThresholdSearch.UsualCompression;
+
     public FittedZoom Fit(IReadOnlyList<Survivors> ranked, byte nominal)
     {
         Survivors[] cells = CutStrokes.Agree(ranked);
@@ -34,9 +37,10 @@ internal sealed class ZoomBudget(IReadOnlyList<LayerInfo> layers, Weights weight
         TileId[] suspects = workers.Where(tiles, tile => scale.MayExceed(tile, nominal));
         long bytes = tiles.Except(suspects).Sum(tile => scale.Estimate(tile, nominal));
         List<TileId> tight = [];
+        var search = new ThresholdSearch(scale, workers) { Compression = compression };
         foreach (TileId[] crowd in Crowds.Among(suspects))
         {
-            Fit fit = new ThresholdSearch(scale, workers).Run(crowd, nominal, (int)(Aim * weights.Budget));
+            Fit fit = search.Run(crowd, nominal, (int)(Aim * weights.Budget));
             isWithinBudget &= fit.IsWithinBudget;
             bytes += crowd.Sum(tile => scale.AtMost(tile, fit.Threshold));
             tight.AddRange(crowd.Where(tile => scale.Exceeds(tile, fit.Threshold, (int)(Tight * weights.Budget))));
@@ -44,6 +48,7 @@ internal sealed class ZoomBudget(IReadOnlyList<LayerInfo> layers, Weights weight
                 ceilings[tile] = Math.Max(ceilings[tile], fit.Threshold);
         }
 
+        compression = search.Compression;
         return new FittedZoom([.. cells.Select(WithCeiling)], bytes, [.. tight], isWithinBudget);
 
         Survivors WithCeiling(Survivors cell) =>

@@ -49,11 +49,14 @@ internal sealed class ZoomThresholds
         int maxZoom = options.MaxZoom ?? FirstZoomThatFits(naturalZoom);
         byte[] thresholds = new byte[maxZoom + 1];
         SortedSet<int> over = [.. reduction.OverBudget.Where(zoom => zoom < maxZoom)];
+        TileId[] doubtful = [.. Enumerable.Range(0, maxZoom).SelectMany(FullAt).Except(cells).Union(reduction.Doubtful)];
+        ILookup<int, TileId> tooLarge = workers
+            .Where(doubtful, tile => IsOver(tile, Nominal(tile.Z)))
+            .ToLookup(tile => tile.Z);
         for (int zoom = maxZoom - 1; zoom >= 0; zoom--)
         {
             byte least = Math.Max(Nominal(zoom), thresholds[zoom + 1]);
-            TileId[] doubtful = [.. FullAt(zoom).Except(cells).Union(reduction.Doubtful.Where(tile => tile.Z == zoom))];
-            Fit fit = new ThresholdSearch(scale, workers).Run(doubtful, least, options.MaxTileBytes);
+            Fit fit = new ThresholdSearch(scale, workers).Run([.. tooLarge[zoom]], least, options.MaxTileBytes);
             thresholds[zoom] = fit.Threshold;
             if (!fit.IsWithinBudget)
                 over.Add(zoom);
@@ -96,11 +99,10 @@ internal sealed class ZoomThresholds
         return zoom;
     }
 
-    private bool FitsInFullDetail(int zoom) => !workers.Any(FullAt(zoom), IsOverInFullDetail);
+    private bool FitsInFullDetail(int zoom) => !workers.Any(FullAt(zoom), tile => IsOver(tile, TagCode.Finest));
 
-    private bool IsOverInFullDetail(TileId tile) =>
-        scale.LooksOver(tile, TagCode.Finest, (long)Hopeless * scale.Budget)
-        || scale.Exceeds(tile, TagCode.Finest, scale.Budget);
+    private bool IsOver(TileId tile, byte threshold) =>
+        scale.LooksOver(tile, threshold, (long)Hopeless * scale.Budget) || scale.Exceeds(tile, threshold, scale.Budget);
 
     private byte Nominal(int zoom) =>
         cells.Count == 0 ? TagCode.OfTolerance(options.Tolerance, zoom) : new Ladder(options.Tolerance).At(zoom);
