@@ -49,7 +49,10 @@ internal sealed class ZoomThresholds
         int maxZoom = options.MaxZoom ?? FirstZoomThatFits(naturalZoom);
         byte[] thresholds = new byte[maxZoom + 1];
         SortedSet<int> over = [.. reduction.OverBudget.Where(zoom => zoom < maxZoom)];
-        TileId[] doubtful = [.. Enumerable.Range(0, maxZoom).SelectMany(FullAt).Except(cells).Union(reduction.Doubtful)];
+        TileId[] doubtful =
+        [
+            .. Enumerable.Range(0, maxZoom).SelectMany(FullAt).Except(cells).Union(reduction.Doubtful),
+        ];
         ILookup<int, TileId> tooLarge = workers
             .Where(doubtful, tile => IsOver(tile, Nominal(tile.Z)))
             .ToLookup(tile => tile.Z);

@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Runtime.CompilerServices;
 using TopoTiles.Engine.Maps;
 using TopoTiles.Engine.Plane;
@@ -73,11 +72,11 @@ internal sealed class Chunk
     public static Chunk Decode(ReadOnlySpan<byte> stored)
     {
         int length = Wrapping.CheckedLength(stored, "chunk");
-        byte[] room = ArrayPool<byte>.Shared.Rent(length);
+        byte[] room = Pool<byte>.Rent(length);
         Span<byte> body = room.AsSpan(0, length);
         Wrapping.Unpack(stored, body, "chunk");
         Chunk chunk = new ChunkReader(body, Wrapping.FormatOf(stored)).Read();
-        ArrayPool<byte>.Shared.Return(room);
+        Pool<byte>.Return(room);
         return chunk;
     }
 

@@ -1,4 +1,3 @@
-using System.Buffers;
 using TopoTiles.Engine.Maps;
 using TopoTiles.Engine.Plane;
 
@@ -132,7 +131,7 @@ internal ref struct ChunkReader(ReadOnlySpan<byte> body, int format)
 
     private Chunk.Piece[] ReadRuns(int count, ByteReader runs, ByteReader labels)
     {
-        Chunk.Piece[] room = ArrayPool<Chunk.Piece>.Shared.Rent(count + (tags.Length / VerticesPerPiece));
+        Chunk.Piece[] room = Pool<Chunk.Piece>.Rent(count + (tags.Length / VerticesPerPiece));
         int pieceCount = 0;
         int chain = 0;
         int vertex = 0;
@@ -148,7 +147,7 @@ internal ref struct ChunkReader(ReadOnlySpan<byte> body, int format)
         }
 
         Chunk.Piece[] pieces = room[..pieceCount];
-        ArrayPool<Chunk.Piece>.Shared.Return(room);
+        Pool<Chunk.Piece>.Return(room);
         return pieces;
     }
 

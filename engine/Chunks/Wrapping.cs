@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Buffers.Binary;
 using System.IO.Compression;
 using System.IO.Hashing;
@@ -19,12 +18,12 @@ internal static class Wrapping
 
     public static byte[] Seal(ReadOnlySpan<byte> body)
     {
-        byte[] room = ArrayPool<byte>.Shared.Rent(BodyAt + BrotliEncoder.GetMaxCompressedLength(body.Length));
+        byte[] room = Pool<byte>.Rent(BodyAt + BrotliEncoder.GetMaxCompressedLength(body.Length));
         if (!BrotliEncoder.TryCompress(body, room.AsSpan(BodyAt), out int written, Quality, WindowBits))
             throw new InvalidOperationException("Brotli needed more room than it said it could.");
 
         byte[] stored = room[..(BodyAt + written)];
-        ArrayPool<byte>.Shared.Return(room);
+        Pool<byte>.Return(room);
         stored[0] = Format;
         BinaryPrimitives.WriteInt32LittleEndian(stored.AsSpan(LengthAt), body.Length);
         BinaryPrimitives.WriteUInt32LittleEndian(stored.AsSpan(ChecksumAt), ChecksumOf(stored));

@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
 using System.Text;
@@ -31,7 +30,7 @@ internal sealed class ByteWriter(int capacity = 256)
     public void Return()
     {
         if (isRented && buffer.Length > 0)
-            ArrayPool<byte>.Shared.Return(buffer);
+            Pool<byte>.Return(buffer);
         buffer = [];
         Length = 0;
     }
@@ -90,7 +89,7 @@ internal sealed class ByteWriter(int capacity = 256)
         int length = Length;
         long wanted = Math.Max(2L * buffer.Length, (long)length + more);
         int size = (int)Math.Clamp(wanted, SmallestGrowth, Array.MaxLength);
-        byte[] larger = isRented ? ArrayPool<byte>.Shared.Rent(size) : GC.AllocateUninitializedArray<byte>(size);
+        byte[] larger = isRented ? Pool<byte>.Rent(size) : GC.AllocateUninitializedArray<byte>(size);
         Written.CopyTo(larger);
         Return();
         buffer = larger;

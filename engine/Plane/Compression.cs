@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.IO.Compression;
 
 namespace TopoTiles.Engine.Plane;
@@ -11,12 +10,12 @@ internal static class Compression
     public static byte[] Gzip(ReadOnlySpan<byte> tile)
     {
         // Bytes that do not compress grow by an eighth at most, and by gzip's header and trailer.
-        byte[] room = ArrayPool<byte>.Shared.Rent(tile.Length + (tile.Length / 8) + Overhead);
+        byte[] room = Pool<byte>.Rent(tile.Length + (tile.Length / 8) + Overhead);
         using var packed = new MemoryStream(room);
         using (var gzip = new GZipStream(packed, CompressionLevel.Optimal, leaveOpen: true))
             gzip.Write(tile);
         byte[] bytes = room[..(int)packed.Position];
-        ArrayPool<byte>.Shared.Return(room);
+        Pool<byte>.Return(room);
         return bytes;
     }
 }

@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
@@ -20,9 +19,6 @@ internal sealed class Spill(long memoryBytes = Spill.DefaultMemoryBytes, string?
     // slots as it needs, wherever they are, so the room of a freed block serves later ones of another size.
     private const int SmallestSlot = 1 << 9;
     private const int LargestSlot = 1 << 16;
-
-    // The shared pool would keep a buffer for good.
-    private const int LargestPooled = 8 << 20;
 
     private readonly Lock gate = new();
     private readonly Dictionary<int, Stack<long>> freeSlots = [];
@@ -162,13 +158,11 @@ internal sealed class Spill(long memoryBytes = Spill.DefaultMemoryBytes, string?
         {
             if (bytes is not null)
                 return use(bytes);
-            if (Length > LargestPooled)
-                return use(Read<byte>());
 
-            byte[] buffer = ArrayPool<byte>.Shared.Rent(Length);
+            byte[] buffer = Pool<byte>.Rent(Length);
             CopyTo(buffer.AsSpan(0, Length));
             TResult result = use(buffer.AsSpan(0, Length));
-            ArrayPool<byte>.Shared.Return(buffer);
+            Pool<byte>.Return(buffer);
             return result;
         }
 

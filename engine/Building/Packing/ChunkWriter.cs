@@ -1,4 +1,3 @@
-using System.Buffers;
 using TopoTiles.Engine.Building.Topology;
 using TopoTiles.Engine.Chunks;
 using TopoTiles.Engine.Maps;
@@ -266,7 +265,7 @@ internal sealed class ChunkWriter : IDisposable
     private sealed class Numbering(int count) : IDisposable
     {
         // It is never cleared: an entry counts only if Ids agrees with it.
-        private readonly int[] numbers = ArrayPool<int>.Shared.Rent(count);
+        private readonly int[] numbers = Pool<int>.Rent(count);
 
         public List<int> Ids { get; } = [];
 
@@ -280,6 +279,6 @@ internal sealed class ChunkWriter : IDisposable
             Ids.Add(id);
         }
 
-        public void Dispose() => ArrayPool<int>.Shared.Return(numbers);
+        public void Dispose() => Pool<int>.Return(numbers);
     }
 }

@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Numerics;
 
 namespace TopoTiles.Engine.Plane.Graphs;
@@ -93,7 +92,7 @@ internal static class Duplicates
         const int Vacant = -1;
         int size = (int)BitOperations.RoundUpToPowerOf2((uint)(2 * entries.Length) + 1);
         int mask = size - 1;
-        int[] table = ArrayPool<int>.Shared.Rent(size);
+        int[] table = Pool<int>.Rent(size);
         table.AsSpan(0, size).Fill(Vacant);
         for (int i = 0; i < entries.Length; i++)
         {
@@ -108,7 +107,7 @@ internal static class Duplicates
                 first[entry.Vertex] = entries[table[slot]].Vertex;
         }
 
-        ArrayPool<int>.Shared.Return(table);
+        Pool<int>.Return(table);
     }
 
     /// <summary>Matches again, by position, the few vertices whose hash is also that of another position.</summary>

@@ -14,10 +14,6 @@ namespace TopoTiles.Engine.Serving.Tiles;
 /// </summary>
 internal sealed class MvtEncoder
 {
-    // What a feature and a tag take in the lists, with the tag's value.
-    private const int BytesPerEntry = 24;
-    private const int BytesPerTag = 48;
-
     // A field's number and wire type, as protobuf writes them before it.
     private const byte LayerField = (3 << 3) | 2;
     private const byte FeatureField = (2 << 3) | 2;
@@ -32,7 +28,6 @@ internal sealed class MvtEncoder
     private readonly ByteWriter featureTags = new();
     private IReadOnlyList<LayerInfo> layers = [];
     private int longestAttributes;
-    private int longestTile;
 
     // The layer in hand. Its features are written when it ends, since only then do its values have their indices.
     private readonly List<Entry> entries = [];
@@ -42,12 +37,6 @@ internal sealed class MvtEncoder
     private readonly ValueTable values = new();
     private readonly MvtGeometry geometry = new();
     private int layer;
-
-    /// <summary>
-    /// About how much its buffers take. Each byte of a tile has been through three, which grow by doubling.
-    /// </summary>
-    public long SizeInMemory =>
-        (4L * longestTile) + ((long)entries.Capacity * BytesPerEntry) + ((long)tags.Capacity * BytesPerTag);
 
     /// <summary>
     /// Has the library compile its serializers, which would hold up the first tile for a fifth of a second.
@@ -99,7 +88,6 @@ internal sealed class MvtEncoder
     public byte[] ToBytes()
     {
         EndLayer();
-        longestTile = Math.Max(longestTile, tile.Length);
         return tile.Written.ToArray();
     }
 

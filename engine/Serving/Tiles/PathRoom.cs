@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using TopoTiles.Engine.Plane;
 
 namespace TopoTiles.Engine.Serving.Tiles;
@@ -7,8 +6,6 @@ namespace TopoTiles.Engine.Serving.Tiles;
 internal sealed class PathRoom
 {
     private Position[] positions = [];
-
-    public long SizeInMemory => positions.LongLength * Unsafe.SizeOf<Position>();
 
     public PathsBuilder Start(int capacity = 0)
     {

@@ -19,10 +19,6 @@ internal sealed class TileContent
 {
     private const int NoPath = -1;
 
-    // What the lists of a feature, with its entries in the dictionaries, and of a use take.
-    private const int BytesPerFeature = 80;
-    private const int BytesPerUse = 24;
-
     private readonly PathRoom room = new();
     private readonly Dictionary<int, int> numbers = [];
     private readonly List<(int Feature, bool IsBackward)> outlined = [];
@@ -52,11 +48,6 @@ internal sealed class TileContent
 
     /// <summary>How often each feature winds around the probe. One that is missing does not.</summary>
     public Dictionary<int, int> Windings { get; } = [];
-
-    public long SizeInMemory =>
-        room.SizeInMemory
-        + ((long)Features.Capacity * BytesPerFeature)
-        + (((long)Outlines.Capacity + Lines.Capacity + Points.Capacity) * BytesPerUse);
 
     /// <summary>Returns the paths, of which the last is the frame.</summary>
     /// <param name="plan">The tile.</param>

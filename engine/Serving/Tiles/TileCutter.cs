@@ -18,14 +18,6 @@ internal sealed class TileCutter
     private readonly PathRoom lineRoom = new();
     private readonly MvtEncoder encoder = new();
 
-    /// <summary>About how much its buffers take.</summary>
-    public long SizeInMemory =>
-        content.SizeInMemory
-        + rounder.SizeInMemory
-        + outlineRoom.SizeInMemory
-        + lineRoom.SizeInMemory
-        + encoder.SizeInMemory;
-
     /// <summary>Returns the tile as MVT, or no bytes if it is empty.</summary>
     /// <param name="layers">The map's layers.</param>
     /// <param name="plan">The tile.</param>

@@ -15,8 +15,6 @@ internal sealed class TileRounder
     private readonly PathRoom room = new();
     private readonly List<Detour> detours = [];
 
-    public long SizeInMemory => room.SizeInMemory;
-
     /// <summary>The last of <paramref name="paths"/> is the frame. The <paramref name="points"/> are whole already.</summary>
     /// <returns>The rounded paths, until the next call.</returns>
     public Paths Round(Paths paths, IEnumerable<Position> points)
