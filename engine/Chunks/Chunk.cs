@@ -39,7 +39,7 @@ internal sealed class Chunk
     public required Face[] Faces { get; init; }
 
     /// <summary>Each face's features.</summary>
-    public required Lists<int> Covers { get; init; }
+    public required Lists<IdBits.Word> Covers { get; init; }
 
     /// <summary>The face at the lowest corner of the key's box, in the chunk's finest detail. It fills a tile that has no edge.</summary>
     public required int AnchorFace { get; init; }
@@ -91,17 +91,17 @@ internal sealed class Chunk
                 return true;
         }
 
-        return !CoverAt(Labels[label].Left, threshold).SequenceEqual(CoverAt(Labels[label].Right, threshold));
+        return !CoverAt(Labels[label].Left, threshold).SetEquals(CoverAt(Labels[label].Right, threshold));
     }
 
-    /// <summary>The features that cover a face at a threshold, in the map's order. No features cover <see cref="NoFace"/>.</summary>
-    public ReadOnlySpan<int> CoverAt(int face, byte threshold)
+    /// <summary>The features that cover a face at a threshold. No features cover <see cref="NoFace"/>.</summary>
+    public IdBits CoverAt(int face, byte threshold)
     {
         if (face == NoFace)
-            return [];
+            return default;
         while (Faces[face].Tag <= threshold)
             face = Faces[face].Into;
-        return Covers[face];
+        return new IdBits(Covers[face]);
     }
 
     /// <summary>Lists the features that are on just one side of an edge with this label. It runs backwards for those on its right.</summary>
@@ -112,21 +112,7 @@ internal sealed class Chunk
     public void FindDifference(int leftFace, int rightFace, byte threshold, List<(int Feature, bool IsBackward)> found)
     {
         found.Clear();
-        ReadOnlySpan<int> left = CoverAt(leftFace, threshold);
-        ReadOnlySpan<int> right = CoverAt(rightFace, threshold);
-        while (true)
-        {
-            int common = left.CommonPrefixLength(right);
-            left = left[common..];
-            right = right[common..];
-            if (left.IsEmpty && right.IsEmpty)
-                return;
-
-            bool onRight = left.IsEmpty || (!right.IsEmpty && Features[right[0]].Index < Features[left[0]].Index);
-            ref ReadOnlySpan<int> side = ref onRight ? ref right : ref left;
-            found.Add((side[0], onRight));
-            side = side[1..];
-        }
+        IdBits.FindDifference(CoverAt(leftFace, threshold), CoverAt(rightFace, threshold), found);
     }
 
     public MapFeature Describe(int feature) =>

@@ -41,7 +41,7 @@ internal ref struct ChunkReader(ReadOnlySpan<byte> body, int format)
 
         var faceTable = new ByteReader(bytes.Block());
         int anchorFace = Use(ref faceTable, ref facesSeen);
-        (Chunk.Face[] faces, Lists<int> covers) = ReadFaces(faceCount, faceTable);
+        (Chunk.Face[] faces, Lists<IdBits.Word> covers) = ReadFaces(faceCount, faceTable);
         var featureTable = new ByteReader(bytes.Block());
         byte[] attributes = bytes.Block().ToArray();
         return new Chunk
@@ -206,22 +206,23 @@ internal ref struct ChunkReader(ReadOnlySpan<byte> body, int format)
         return [.. blocks];
     }
 
-    private (Chunk.Face[] Faces, Lists<int> Covers) ReadFaces(int count, scoped ByteReader table)
+    private (Chunk.Face[] Faces, Lists<IdBits.Word> Covers) ReadFaces(int count, scoped ByteReader table)
     {
         var faces = new Chunk.Face[count];
-        List<int> covers = new(count);
-        int[] starts = new int[count + 1];
+        var covers = new IdBitsBuilder(count);
         for (int face = 0; face < count; face++)
         {
             byte tag = table.Byte();
             faces[face] = new Chunk.Face(tag, tag == TagCode.Never ? face : Use(ref table, ref facesSeen));
-            int features = table.Count();
+            (int features, int isChange) = format == 1 ? (table.Count(), 0) : Math.DivRem(table.Count(), 2);
+            if (isChange == 1)
+                covers.CopyPrevious();
             for (int i = 0; i < features; i++)
-                covers.Add(Use(ref table, ref featuresSeen));
-            starts[face + 1] = covers.Count;
+                covers.Toggle(Use(ref table, ref featuresSeen));
+            covers.EndSet();
         }
 
-        return (faces, new Lists<int>([.. covers], starts));
+        return (faces, covers.Build());
     }
 
     private readonly Box BoundsOf(int first, int last) => Box.Of(positions.AsSpan(first..(last + 1)));

@@ -44,7 +44,7 @@ internal sealed class SeamOutlines
                 AddChanges(side, side.High, side.Face, Chunk.NoFace);
         }
 
-        changes.Sort(static (a, b) => (a.Line, a.Index, a.At).CompareTo((b.Line, b.Index, b.At)));
+        changes.Sort(static (a, b) => a.Place.CompareTo(b.Place));
         List<Outline> outlines = Uncancelled(CollectionsMarshal.AsSpan(changes));
         sides.Clear();
         changes.Clear();
@@ -56,16 +56,23 @@ internal sealed class SeamOutlines
     {
         List<Outline> outlines = [];
         int turns = 0;
-        for (int i = 0; i + 1 < sorted.Length; i++)
+        int turnsSinceLow = 0;
+        Position low = default;
+        for (int i = 0; i < sorted.Length; i++)
         {
+            // Changes at one place may cancel, as where one chunk ends and the next begins.
             Change change = sorted[i];
             turns += change.Turns;
-            if (turns == 0 || sorted[i + 1].At == change.At)
+            if (turns == turnsSinceLow || (i + 1 < sorted.Length && sorted[i + 1].Place == change.Place))
                 continue;
 
-            Position low = change.Line.At(change.At);
-            Position high = change.Line.At(sorted[i + 1].At);
-            outlines.Add(new Outline(change.Chunk, change.Feature, turns > 0 ? low : high, turns > 0 ? high : low));
+            Position high = change.Line.At(change.At);
+            if (turnsSinceLow > 0)
+                outlines.Add(new Outline(change.Chunk, change.Feature, low, high));
+            if (turnsSinceLow < 0)
+                outlines.Add(new Outline(change.Chunk, change.Feature, high, low));
+            low = high;
+            turnsSinceLow = turns;
         }
 
         return outlines;
@@ -107,5 +114,8 @@ internal sealed class SeamOutlines
     }
 
     /// <summary>A place on a line where a feature's outline begins or ends. <c>Index</c> is its place in the map.</summary>
-    private readonly record struct Change(Line Line, int Index, double At, int Turns, Chunk Chunk, int Feature);
+    private readonly record struct Change(Line Line, int Index, double At, int Turns, Chunk Chunk, int Feature)
+    {
+        public (Line, int, double) Place => (Line, Index, At);
+    }
 }

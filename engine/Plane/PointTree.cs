@@ -12,6 +12,7 @@ namespace TopoTiles.Engine.Plane;
 internal sealed class PointTree
 {
     public const int Root = 0;
+    public const int NoNode = -1;
 
     private const int PositionsAtOnce = 64;
     private const int PositionsPerTask = 1 << 15;
@@ -58,10 +59,14 @@ internal sealed class PointTree
 
     /// <summary>
     /// The indices into <see cref="Positions"/> that <paramref name="strip"/> may hold. They come roughly in order of
-    /// distance from the node <paramref name="near"/>.
+    /// distance from the node <paramref name="near"/>. None comes from the leaf <paramref name="skipped"/>.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Search In(ref readonly Strip strip, int near = Root) => new(this, in strip, near);
+    public Search In(ref readonly Strip strip, int near = Root, int skipped = NoNode) =>
+        new(this, in strip, near, skipped);
+
+    /// <summary>Whether a leaf is a pile: more than a leafful of positions, which are all the same.</summary>
+    public bool IsPile(int leaf) => Nodes[leaf].End - Nodes[leaf].Start > leafSize;
 
     /// <summary>A leaf close to <paramref name="position"/>, sought from the node <paramref name="near"/>.</summary>
     public int LeafNear(Position position, int near)
@@ -197,7 +202,7 @@ internal sealed class PointTree
     /// Searches a subtree, then its sibling, then its parent's sibling, until what it has searched holds all of the
     /// strip.
     /// </summary>
-    internal ref struct Search(PointTree tree, ref readonly Strip strip, int near)
+    internal ref struct Search(PointTree tree, ref readonly Strip strip, int near, int skipped)
     {
         private readonly ref readonly Strip strip = ref strip;
         private readonly Node[] nodes = tree.Nodes;
@@ -251,7 +256,7 @@ internal sealed class PointTree
 
                 ref readonly Node at = ref nodes[node];
                 bool meets = strip.MayMeet(at.Bounds);
-                if (meets && at.IsLeaf)
+                if (meets && at.IsLeaf && node != skipped)
                 {
                     next = at.Start;
                     leafEnd = at.End;

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using TopoTiles.Engine.Building.Topology;
 using TopoTiles.Engine.Chunks;
 using TopoTiles.Engine.Maps;
@@ -9,6 +10,8 @@ namespace TopoTiles.Engine.Building.Packing;
 /// <summary>Packs a chunk's content at one threshold, in the format of docs/chunk-format.md. <see cref="ChunkReader"/> reads it.</summary>
 internal sealed class ChunkWriter : IDisposable
 {
+    private const int ShallowCover = 4;
+
     private readonly RankedMap map;
     private readonly ChunkContent content;
     private readonly byte finest;
@@ -27,6 +30,7 @@ internal sealed class ChunkWriter : IDisposable
     private readonly Numbering faces;
     private readonly Numbering features;
     private readonly List<(int Edges, HalfArc Half)> sections = [];
+    private readonly List<int> changed = [];
 
     // The anchor's face is the one with a count of 1, once it has been moved from the source's borders to the chunk's.
     private readonly Dictionary<int, int> anchorFaces = [];
@@ -211,10 +215,18 @@ internal sealed class ChunkWriter : IDisposable
             faceTable.Byte(merges ? map.FaceTags[face] : TagCode.Never);
             if (merges)
                 faces.WriteTo(faceTable, map.MergesInto[face]);
-            faceTable.Count(map.Topology.Cover(face).Length);
-            foreach (int feature in map.Topology.Cover(face))
-                features.WriteTo(faceTable, feature);
+            AddCover(map.Topology.Cover(face), local == 0 ? [] : map.Topology.Cover(faces.Ids[local - 1]));
         }
+    }
+
+    /// <summary>Where polygons overlap deeply, a cover is written as how it differs from the one before.</summary>
+    private void AddCover(ReadOnlySpan<int> cover, ReadOnlySpan<int> previous)
+    {
+        bool isChange = cover.Length > ShallowCover && IdSets.FindDifference(cover, previous, changed) < cover.Length;
+        ReadOnlySpan<int> listed = isChange ? CollectionsMarshal.AsSpan(changed) : cover;
+        faceTable.Count((2 * listed.Length) + (isChange ? 1 : 0));
+        foreach (int feature in listed)
+            features.WriteTo(faceTable, feature);
     }
 
     private void AddFeatures()

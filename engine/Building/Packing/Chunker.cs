@@ -37,6 +37,10 @@ internal sealed class Chunker
     public static ChunkTree Cut(RankedMap map, ChunkContent all, int capacity, ChunkStore store, Workers workers) =>
         new Chunker(map, all.Coarsest, capacity, store, workers).Build(all);
 
+    /// <summary>A line from a hub has an end in every smaller box around that, so it counts once it is the longer.</summary>
+    private static bool PassesThrough(in Box box, Position from, Position to) =>
+        (!box.Contains(from) && !box.Contains(to)) || from.SquaredDistanceTo(to) > 2 * box.Width * box.Width;
+
     private ChunkTree Build(ChunkContent content)
     {
         if (content.Stretches.Count + content.Points.Count == 0 && IsBare(content))
@@ -100,7 +104,7 @@ internal sealed class Chunker
             foreach (byte tag in map.VertexTags.AsSpan(first..(last + 1)))
                 byTag[tag]++;
             byTag[map.VertexTags[first]] += WeightOfRun + chainWeights[chain];
-            if (!box.Contains(map.Chains.Positions[first]) && !box.Contains(map.Chains.Positions[last]))
+            if (PassesThrough(box, map.Chains.Positions[first], map.Chains.Positions[last]))
                 passing += 2 + WeightOfRun + chainWeights[chain];
         }
 

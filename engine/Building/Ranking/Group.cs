@@ -206,7 +206,11 @@ internal sealed class Group(Round round)
         var triangle = new Strip(a, apex, b);
         foreignAtA.Clear();
         foreignAtB.Clear();
-        foreach (int found in round.Tree.In(in triangle, round.LeafOf[self]))
+
+        // An edge between the two ends shows at either, so the many chains of a hub need not be looked at.
+        int hub = HubAt(links[v].Previous) ?? HubAt(links[v].Next) ?? PointTree.NoNode;
+        bool skipsHub = hub != PointTree.NoNode && a != b;
+        foreach (int found in round.Tree.In(in triangle, round.LeafOf[self], skipsHub ? hub : PointTree.NoNode))
         {
             int slot = slotOfFound[found];
             bool isCorner = (slot == self) | (slot == before) | (slot == after);
@@ -216,12 +220,12 @@ internal sealed class Group(Round round)
             Position p = round.Tree.Positions[found];
             if (p == a)
             {
-                if (MayJoin(slot, otherEnd: b, foreignAtA, foreignAtB))
+                if (MayJoin(slot, otherEnd: b, foreignAtA, skipsHub ? null : foreignAtB))
                     return WithinEdge(slot);
             }
             else if (p == b)
             {
-                if (MayJoin(slot, otherEnd: a, foreignAtB, foreignAtA))
+                if (MayJoin(slot, otherEnd: a, foreignAtB, skipsHub ? null : foreignAtA))
                     return WithinEdge(slot);
             }
             else if (Orientation.InTriangle(p, a, apex, b))
@@ -233,6 +237,11 @@ internal sealed class Group(Round round)
         return None;
     }
 
+    /// <summary>The leaf of the round's tree, if very many chains meet at <paramref name="v"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int? HubAt(int v) =>
+        links[v].Role != Role.Free && round.Tree.IsPile(round.LeafOf[SlotOf(v)]) ? round.LeafOf[SlotOf(v)] : null;
+
     /// <summary>What other groups remove is not seen until the next round.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool IsGone(int slot, double now) =>
@@ -240,15 +249,18 @@ internal sealed class Group(Round round)
 
     /// <summary>
     /// Whether a vertex at one end of the triangle has an edge to the other end. Another group's chain that has both
-    /// ends may be getting one just now.
+    /// ends may be getting one just now. Without the list of the chains there, it looks along this one.
     /// </summary>
-    private bool MayJoin(int slot, Position otherEnd, List<int> chainsHere, List<int> chainsThere)
+    private bool MayJoin(int slot, Position otherEnd, List<int> chainsHere, List<int>? chainsThere)
     {
         if (IsOwn(slot))
         {
             ref readonly Link link = ref LinkAt(slot);
             return IsAt(link.Previous, otherEnd) || IsAt(link.Next, otherEnd);
         }
+
+        if (chainsThere is null)
+            return round.ChainPasses(slot, otherEnd);
 
         int chain = round.Live.ChainOf[slot];
         chainsHere.Add(chain);

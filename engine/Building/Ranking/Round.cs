@@ -61,6 +61,19 @@ internal sealed class Round
 
     public double DueAtStart(int slot) => timetable.DueOf(Live.Vertices[slot]);
 
+    /// <summary>Whether the chain of <paramref name="slot"/> has a vertex at a position.</summary>
+    public bool ChainPasses(int slot, Position position)
+    {
+        int first = Live.ChainOf.AsSpan(..slot).LastIndexOfAnyExcept(Live.ChainOf[slot]) + 1;
+        for (int other = first; At(other) != position; other++)
+        {
+            if (Live.EndsChain(other))
+                return false;
+        }
+
+        return true;
+    }
+
     /// <summary>Counts the vertices of a group that wait for one of another.</summary>
     public int CountWaitingForOthers(SlotRange group)
     {

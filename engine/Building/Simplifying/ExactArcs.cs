@@ -77,7 +77,7 @@ internal sealed class ExactArcs
 
     private void PinWhereEdgesMeet(Chains chains)
     {
-        var index = new EdgeIndex(chains.Paths, Workers);
+        var index = new EdgePairs(chains.Paths, Workers);
         Workers.ForBlocks(index.RunCount, 1024, (start, end) =>
         {
             for (int run = start; run < end; run++)

@@ -17,6 +17,25 @@ internal sealed class IdSets
 
     public int[] this[int set] => sets[set];
 
+    /// <summary>Fills <paramref name="found"/> with the ids that are in just one of two sets, and returns their number.</summary>
+    public static int FindDifference(ReadOnlySpan<int> first, ReadOnlySpan<int> second, List<int> found)
+    {
+        found.Clear();
+        while (true)
+        {
+            int common = first.CommonPrefixLength(second);
+            first = first[common..];
+            second = second[common..];
+            if (first.IsEmpty && second.IsEmpty)
+                return found.Count;
+
+            bool isOfSecond = first.IsEmpty || (!second.IsEmpty && second[0] < first[0]);
+            ref ReadOnlySpan<int> side = ref isOfSecond ? ref second : ref first;
+            found.Add(side[0]);
+            side = side[1..];
+        }
+    }
+
     /// <summary>Sorts <paramref name="ids"/>, drops its repeats, and returns the number of that set.</summary>
     public int Add(List<int> ids)
     {

@@ -29,7 +29,7 @@ internal static class SnapRounder
         int mostCrossings = MostCrossings
     )
     {
-        var index = new EdgeIndex(paths, workers);
+        var index = new EdgePairs(paths, workers);
         Meetings[] meetings = FindMeetings(paths.Positions, index, mostCrossings, workers);
         List<Detour> detours = [.. meetings.SelectMany(found => found.Detours)];
         Position[] crossings = [.. meetings.SelectMany(found => found.Crossings).Distinct()];
@@ -68,7 +68,7 @@ internal static class SnapRounder
         }
     }
 
-    private static Meetings[] FindMeetings(Position[] positions, EdgeIndex index, int mostCrossings, Workers workers)
+    private static Meetings[] FindMeetings(Position[] positions, EdgePairs index, int mostCrossings, Workers workers)
     {
         var crossingsLeft = new StrongBox<int>(mostCrossings);
         return workers.MapBlocks(index.RunCount, RunsPerBlock, FindInBlock);
@@ -85,7 +85,7 @@ internal static class SnapRounder
     private static List<Detour> DetoursTo(
         PointTree hot,
         Position[] positions,
-        EdgeIndex index,
+        EdgePairs index,
         int firstRun,
         int endRun
     )
@@ -95,7 +95,7 @@ internal static class SnapRounder
         for (int run = firstRun; run < endRun; run++)
         {
             (int first, int last) = index[run];
-            var reach = new Strip(index.PositionsOf(run), margin: 0.5);
+            var reach = new Strip(positions.AsSpan(first..(last + 1)), margin: 0.5);
             near = hot.LeafNear(positions[first], near);
             foreach (int point in hot.In(in reach, near))
             {

@@ -1,5 +1,6 @@
 using TopoTiles.Engine.Chunks;
 using TopoTiles.Engine.Maps;
+using TopoTiles.Engine.Plane;
 using TopoTiles.Engine.Plane.Graphs;
 
 namespace TopoTiles.Engine.Serving.Streaming;
@@ -54,7 +55,7 @@ internal sealed class Labeller
         return sets.Add(members);
     }
 
-    private int SetOf(Chunk chunk, ReadOnlySpan<int> cover, StateFeatures named)
+    private int SetOf(Chunk chunk, IdBits cover, StateFeatures named)
     {
         members.Clear();
         foreach (int feature in cover)

@@ -79,8 +79,12 @@ internal static class Shapes
         }
     }
 
-    private static SourceMap Star(int lines) =>
-        Lines(lines, 2, (line, t) => Polar((2 * t) - 1, Math.PI * line / lines));
+    /// <summary>Each line has a vertex at the centre.</summary>
+    private static SourceMap Star(int lines) => Lines(lines, 3, (line, t) =>
+        {
+            Position spoke = Polar((2 * t) - 1, Math.PI * line / lines);
+            return new Position(7.3 + spoke.X, 46.1 + spoke.Y);
+        });
 
     private static SourceMap Lines(int lines, int length, Func<int, double, Position> at) =>
         new(

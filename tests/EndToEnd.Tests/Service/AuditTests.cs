@@ -1,6 +1,12 @@
 using System.Globalization;
 using System.IO.Compression;
 using System.Text.Json.Nodes;
+using TopoTiles.Engine;
+using TopoTiles.Engine.Chunks;
+using TopoTiles.Engine.Exporting;
+using TopoTiles.Engine.Formats;
+using TopoTiles.Engine.Maps;
+using TopoTiles.Engine.Plane;
 using Xunit.Abstractions;
 
 namespace TopoTiles.EndToEnd.Tests.Service;
@@ -37,21 +43,64 @@ public sealed class AuditTests(DemoHost demo, ITestOutputHelper output)
             Assert.True(await AuditAsync(map, method) > 0);
     }
 
-    /// <summary>Fails on any fault, and returns the gzipped bytes of the tiles that were judged.</summary>
+    [AuditTheory]
+    [InlineData("communes")]
+    [InlineData("countries")]
+    [InlineData("contours")]
+    [InlineData("farms")]
+    public async Task Sixteen_cells_or_more_make_no_fault_and_at_most_4_percent_more_bytes(string map)
+    {
+        using var scratch = new Scratch();
+        SourceMap source = MapReader.Read(new MemoryStream(Upload(map)), map, new ReadOptions());
+        var options = new TilingOptions { MaxZoom = Maps[map].MaxZoom + 1 };
+        using TileSet one = Tiler.Build(_ => source, options with { MaxTileBytes = int.MaxValue });
+        using TileSet many = Enumerable
+            .Range(0, 30)
+            .Select(step => (int)(one.Manifest.Counts.Vertices * Math.Pow(0.8, step)))
+            .Select(capacity => Tiler.Build(_ => source, options with { CellCapacity = capacity }))
+            .First(set => set.Manifest.Tree.Descendants().Count(cell => cell.Children.Length == 0) >= 16);
+        Assert.Empty(one.Manifest.Tree.Children);
+
+        Export(one, scratch.PathOf("one"));
+        double allowed = 1.04 * GzippedBytes(scratch.PathOf("one"));
+        Export(many, scratch.PathOf("many"));
+        Assert.InRange(GzippedBytes(scratch.PathOf("many")), 1, allowed);
+        await JudgeAsync(map, scratch.PathOf("many"));
+
+        static void Export(TileSet set, string folder)
+        {
+            using var export = new TileExport(folder);
+            export.Write(set, "map");
+        }
+
+        // The last zoom shows everything, whatever the cells.
+        int GzippedBytes(string folder)
+        {
+            int bytes = Directory
+                .GetDirectories(folder)
+                .Where(zoom => Path.GetFileName(zoom) != $"{options.MaxZoom}")
+                .SelectMany(zoom => Directory.GetFiles(zoom, "*.mvt", SearchOption.AllDirectories))
+                .Sum(tile => Compression.Gzip(File.ReadAllBytes(tile)).Length);
+            output.WriteLine($"{Path.GetFileName(folder)}: {bytes} bytes");
+            return bytes;
+        }
+    }
+
     private async Task<int> AuditAsync(string map, string method)
     {
-        var (maxZoom, points) = Maps[map];
-        await demo.Host.IngestAsync(
-            map,
-            points is null ? await File.ReadAllBytesAsync(PathOf(map)) : Zip(map, points),
-            $"?method={method}"
-        );
+        await demo.Host.IngestAsync(map, Upload(map), $"?method={method}");
+        return await JudgeAsync(map, $"{demo.Host.Url}maps/{map}/tiles");
+    }
 
+    /// <summary>Fails on any fault, and returns the gzipped bytes of the tiles that were judged.</summary>
+    private async Task<int> JudgeAsync(string map, string tiles)
+    {
+        var (maxZoom, points) = Maps[map];
         Outcome audit = await ChildProcess.RunAsync(
             Python,
             [
                 Checkout.Shared("tools", "audit-tiles"),
-                $"{demo.Host.Url}maps/{map}/tiles/{{z}}/{{x}}/{{y}}.mvt",
+                $"{tiles}/{{z}}/{{x}}/{{y}}.mvt",
                 PathOf(map),
                 "--max-zoom",
                 $"{maxZoom}",
@@ -69,6 +118,9 @@ public sealed class AuditTests(DemoHost demo, ITestOutputHelper output)
             );
         return Count(lines[^1], "gzip_bytes");
     }
+
+    private static byte[] Upload(string map) =>
+        Maps[map].Points is { } points ? Zip(map, points) : File.ReadAllBytes(PathOf(map));
 
     private static string PathOf(string map) => Checkout.Shared("data", "audit", $"{map}.geojson");
 

@@ -92,8 +92,13 @@ internal sealed class StoredMap
             }
         }
 
-        int[] Cover(int face) =>
-            [.. chunk.CoverAt(face, threshold).ToArray().Select(feature => chunk.Features[feature].Index)];
+        int[] Cover(int face)
+        {
+            List<int> indices = [];
+            foreach (int feature in chunk.CoverAt(face, threshold))
+                indices.Add(chunk.Features[feature].Index);
+            return [.. indices.Order()];
+        }
     }
 
     /// <summary>The pieces run towards greater coordinates. Only an edge along an axis can be on a seam.</summary>
