@@ -13,6 +13,10 @@ internal sealed class SeamOutlines
     private readonly List<Side> sides = [];
     private readonly List<Change> changes = [];
     private readonly List<(int Feature, bool IsBackward)> difference = [];
+    private int cell;
+
+    /// <summary>Says that the edges to come are of another cell.</summary>
+    public void StartCell() => cell++;
 
     /// <summary>Adds an edge of a cell's frame. All edges must be in the same coordinates.</summary>
     public void Add(Chunk chunk, int label, byte threshold, Position from, Position to)
@@ -27,7 +31,7 @@ internal sealed class SeamOutlines
         void AddSide(int face, int turns)
         {
             if (!chunk.CoverAt(face, threshold).IsEmpty)
-                sides.Add(new Side(line, turns, Math.Min(start, end), Math.Max(start, end), chunk, face, threshold));
+                sides.Add(new Side(line, turns, Math.Min(start, end), Math.Max(start, end), cell, chunk, face, threshold));
         }
     }
 
@@ -39,9 +43,12 @@ internal sealed class SeamOutlines
         {
             Side side = sides[i];
             bool followsOne = i > 0 && sides[i - 1].LeadsInto(side);
-            AddChanges(side, side.Low, followsOne ? sides[i - 1].Face : Chunk.NoFace, side.Face);
-            if (i + 1 == sides.Count || !side.LeadsInto(sides[i + 1]))
-                AddChanges(side, side.High, side.Face, Chunk.NoFace);
+            bool followsInChunk = followsOne && sides[i - 1].Chunk == side.Chunk;
+            AddChanges(side, side.Low, followsInChunk ? sides[i - 1].Face : Chunk.NoFace, side.Face, isEnd: !followsOne);
+
+            bool goesOn = i + 1 < sides.Count && side.LeadsInto(sides[i + 1]);
+            if (!goesOn || sides[i + 1].Chunk != side.Chunk)
+                AddChanges(side, side.High, side.Face, Chunk.NoFace, isEnd: !goesOn);
         }
 
         changes.Sort(static (a, b) => a.Place.CompareTo(b.Place));
@@ -57,13 +64,18 @@ internal sealed class SeamOutlines
         List<Outline> outlines = [];
         int turns = 0;
         int turnsSinceLow = 0;
+        bool isAtEnd = false;
         Position low = default;
         for (int i = 0; i < sorted.Length; i++)
         {
-            // Changes at one place may cancel, as where one chunk ends and the next begins.
             Change change = sorted[i];
             turns += change.Turns;
-            if (turns == turnsSinceLow || (i + 1 < sorted.Length && sorted[i + 1].Place == change.Place))
+            isAtEnd |= change.IsEnd;
+            if (i + 1 < sorted.Length && sorted[i + 1].Place == change.Place)
+                continue;
+
+            // An outline runs on from chunk to chunk. At a cell's corner it has a vertex, as another may cross it there.
+            if (turns == turnsSinceLow && !isAtEnd)
                 continue;
 
             Position high = change.Line.At(change.At);
@@ -73,18 +85,19 @@ internal sealed class SeamOutlines
                 outlines.Add(new Outline(change.Chunk, change.Feature, high, low));
             low = high;
             turnsSinceLow = turns;
+            isAtEnd = false;
         }
 
         return outlines;
     }
 
-    private void AddChanges(in Side side, double at, int faceBefore, int faceAfter)
+    private void AddChanges(in Side side, double at, int faceBefore, int faceAfter, bool isEnd)
     {
         side.Chunk.FindDifference(faceAfter, faceBefore, side.Threshold, difference);
         foreach ((int feature, bool ends) in difference)
         {
             int index = side.Chunk.Features[feature].Index;
-            changes.Add(new Change(side.Line, index, at, ends ? -side.Turns : side.Turns, side.Chunk, feature));
+            changes.Add(new Change(side.Line, index, at, ends ? -side.Turns : side.Turns, isEnd, side.Chunk, feature));
         }
     }
 
@@ -104,17 +117,19 @@ internal sealed class SeamOutlines
         int Turns,
         double Low,
         double High,
+        int Cell,
         Chunk Chunk,
         int Face,
         byte Threshold
     )
     {
         public bool LeadsInto(in Side next) =>
-            Line == next.Line && Turns == next.Turns && High == next.Low && Chunk == next.Chunk;
+            Line == next.Line && Turns == next.Turns && High == next.Low && Cell == next.Cell;
     }
 
-    /// <summary>A place on a line where a feature's outline begins or ends. <c>Index</c> is its place in the map.</summary>
-    private readonly record struct Change(Line Line, int Index, double At, int Turns, Chunk Chunk, int Feature)
+    /// <summary>A place on a line where a feature's outline begins or ends. <c>Index</c> is its place in the map.
+    /// <c>IsEnd</c> tells that its cell has no cover further along the line.</summary>
+    private readonly record struct Change(Line Line, int Index, double At, int Turns, bool IsEnd, Chunk Chunk, int Feature)
     {
         public (Line, int, double) Place => (Line, Index, At);
     }

@@ -45,6 +45,7 @@ internal sealed class Sections(Frame frame)
     /// <summary>Adds the chains of a child, as they are at its ceiling.</summary>
     public void Add(Chunk chunk, Frame child, byte ceiling)
     {
+        seamOutlines.StartCell();
         int label = NoLabel;
         bool isShown = false;
         foreach (ref readonly Chunk.Piece piece in chunk.Pieces.AsSpan())

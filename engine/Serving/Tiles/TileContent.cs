@@ -86,6 +86,7 @@ internal sealed class TileContent
     {
         Box reach = sheet.Tile.Reach;
         Position origin = sheet.Tile.Square.Min;
+        seams.StartCell();
         EdgeOwners? owners = chunks.Length > 1 ? new EdgeOwners(sheet) : null;
         foreach (Chunk chunk in chunks)
         {
