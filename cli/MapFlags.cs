@@ -1,4 +1,5 @@
 using System.CommandLine;
+using TopoTiles.Engine.Maps.Recipes;
 
 namespace TopoTiles.Cli;
 
@@ -17,7 +18,9 @@ internal sealed class MapFlags
         }
     }
 
-    /// <summary>The options that were given, by name. A repeated flag makes a comma-separated list.</summary>
+    /// <summary>
+    /// The options that were given, by name. A repeated flag makes a comma-separated list, and a recipe's file is read.
+    /// </summary>
     public Dictionary<string, string> Values(ParseResult call)
     {
         var values = new Dictionary<string, string>(StringComparer.OrdinalIgnoreCase);
@@ -26,6 +29,9 @@ internal sealed class MapFlags
             if (call.GetValue(flag) is { Length: > 0 } given)
                 values[name] = string.Join(',', given);
         }
+
+        if (values.TryGetValue(RecipeDocument.Option, out string? recipe))
+            values[RecipeDocument.Option] = RecipeFile.TextOf(recipe);
         return values;
     }
 }

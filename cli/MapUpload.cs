@@ -1,4 +1,7 @@
 using System.IO.Compression;
+using System.Text.Json;
+using TopoTiles.Engine.Maps;
+using TopoTiles.Engine.Maps.Recipes;
 
 namespace TopoTiles.Cli;
 
@@ -7,9 +10,15 @@ internal sealed record MapUpload(Stream Content, IReadOnlyDictionary<string, str
 {
     private const string Control = "control";
 
+    /// <summary>A query string or a blob's metadata holds a few thousand bytes, with the other options.</summary>
+    private const int LongestRecipeInQuery = 2000;
+
     private static readonly string[] ShapefileParts = [".shp", ".shx", ".dbf", ".prj", ".cpg"];
 
-    /// <summary>A loose shapefile is zipped with its other parts, and any map with the files that <c>control</c> names, as layers.</summary>
+    /// <summary>
+    /// A loose shapefile is zipped with its other parts, and any map with the files that <c>control</c> names, as
+    /// layers. So is a map with its recipe, if that is long.
+    /// </summary>
     public static MapUpload Open(string path, string id, IReadOnlyDictionary<string, string> options)
     {
         MapFile.Require(path);
@@ -23,8 +32,12 @@ internal sealed record MapUpload(Stream Content, IReadOnlyDictionary<string, str
                     .Select(name => File.Exists(name) ? Include(name) : name)
             );
 
-        if (files.Count > 1 || IsShapefile(path))
-            return new MapUpload(Spool(spool => Zip(files, spool)), sent);
+        // A zip's own recipe is checked before it is sent, and goes outermost if the zip goes into another.
+        string? inZip = RecipeFile.InZipAmong([path], options);
+        MapOptions.Parse(options, inZip);
+        string? recipe = TakeLongRecipe(sent);
+        if (files.Count > 1 || IsShapefile(path) || recipe is not null)
+            return new MapUpload(Spool(spool => Zip(files, recipe ?? inZip, spool)), sent);
 
         FileStream file = File.OpenRead(path);
         if (file.CanSeek)
@@ -41,6 +54,19 @@ internal sealed record MapUpload(Stream Content, IReadOnlyDictionary<string, str
 
     public void Dispose() => Content.Dispose();
 
+    /// <summary>Puts the recipe among the options on one line of ASCII, or takes it out if it is too long even so.</summary>
+    private static string? TakeLongRecipe(Dictionary<string, string> options)
+    {
+        if (!options.Remove(RecipeDocument.Option, out string? recipe) || string.IsNullOrWhiteSpace(recipe))
+            return null;
+
+        string compact = JsonSerializer.Serialize(RecipeDocument.ParseJson(recipe).Json);
+        if (Uri.EscapeDataString(compact).Length > LongestRecipeInQuery)
+            return recipe;
+        options[RecipeDocument.Option] = compact;
+        return null;
+    }
+
     private static bool IsShapefile(string path) =>
         Path.GetExtension(path).Equals(".shp", StringComparison.OrdinalIgnoreCase);
 
@@ -54,7 +80,7 @@ internal sealed record MapUpload(Stream Content, IReadOnlyDictionary<string, str
             .Where(part => ShapefileParts.Contains(Path.GetExtension(part), StringComparer.OrdinalIgnoreCase))
             .Order(StringComparer.Ordinal);
 
-    private static void Zip(List<(string Path, string Layer)> files, Stream spool)
+    private static void Zip(List<(string Path, string Layer)> files, string? recipe, Stream spool)
     {
         using var zip = new ZipArchive(spool, ZipArchiveMode.Create, leaveOpen: true);
         foreach (var (path, layer) in files)
@@ -62,6 +88,15 @@ internal sealed record MapUpload(Stream Content, IReadOnlyDictionary<string, str
             foreach (string part in IsShapefile(path) ? PartsOf(path) : [path])
                 zip.CreateEntryFromFile(part, layer + Path.GetExtension(part), CompressionLevel.Fastest);
         }
+
+        if (recipe is null)
+            return;
+
+        // With a fixed time the zip is the same at every start, and `serve` does not ingest it again.
+        ZipArchiveEntry entry = zip.CreateEntry(RecipeDocument.FileName);
+        entry.LastWriteTime = new DateTimeOffset(2000, 1, 1, 0, 0, 0, TimeSpan.Zero);
+        using var text = new StreamWriter(entry.Open());
+        text.Write(recipe);
     }
 
     private static FileStream Spool(Action<Stream> write)

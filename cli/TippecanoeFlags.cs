@@ -24,28 +24,32 @@ internal static class TippecanoeFlags
             "--maxtilebytes",
             ", the budget that tiles are thinned to"
         ),
-        new("-Z --minimum-zoom", null, ": tiles always begin at zoom 0"),
+        new("-Z --minimum-zoom", "--minzoom"),
+        new("-l", "--layer"),
+        new("-j --feature-filter -J --feature-filter-file", "--filter", ", which takes a MapLibre expression"),
+        new("--use-attribute-for-id --convert-stringified-ids-to-numbers", "--featureid"),
+        new("-ac --coalesce", "--dissolve", ", which names the attributes that must agree"),
         new("-f --force -F --allow-existing", null, ": leave it out"),
-        new("-l --layer -L --named-layer", null, ": a layer takes the name of its file"),
+        new("-L --named-layer", "--recipe", ", where each layer names its source"),
         new("-P --read-parallel", null, ": files are read in parallel already"),
         new(
             "-ab --detect-shared-borders -pn --no-simplification-of-shared-nodes",
             null,
             ": shared borders are always kept together"
         ),
-        new("-ai --generate-ids", null, ": every feature gets an id"),
+        new("-ai --generate-ids", null, ": every feature gets an id, unless --featureid is none"),
         new(
-            "-a -p -n -N -R -d -D -m -X -T -Y -E -j -J -r -B -K -k -g -b -C -c -t -q -Q -U -u -v --additional "
+            "-a -p -n -N -R -d -D -m -X -T -Y -E -r -B -K -k -g -b -C -c -t -q -Q -U -u -v --additional "
                 + "--prevent --name --description --extend-zooms-if-still-dropping --one-tile --full-detail --low-detail "
                 + "--extend-zooms-if-still-dropping-maximum --generate-variable-depth-tile-pyramid --minimum-detail "
                 + "--extra-detail --exclude-all --attribute-type --attribute-description --accumulate-attribute "
-                + "--set-attribute --empty-csv-columns-are-null --convert-stringified-ids-to-numbers --single-precision "
-                + "--use-attribute-for-id --maximum-string-attribute-length --feature-filter --feature-filter-file "
+                + "--set-attribute --empty-csv-columns-are-null --single-precision "
+                + "--maximum-string-attribute-length "
                 + "--drop-rate --base-zoom --drop-denser --limit-base-zoom-to-maximum-zoom --drop-lines --drop-polygons "
                 + "--cluster-distance --cluster-maxzoom --preserve-point-density-threshold --retain-points-multiplier "
                 + "--gamma --increase-gamma-as-needed --cluster-densest-as-needed --simplify-only-low-zooms "
                 + "--simplification-at-maximum-zoom --no-tiny-polygon-reduction --tiny-polygon-size --grid-low-zooms "
-                + "--no-tiny-polygon-reduction-at-maximum-zoom --buffer --no-clipping --no-duplication --coalesce "
+                + "--no-tiny-polygon-reduction-at-maximum-zoom --buffer --no-clipping --no-duplication "
                 + "--preserve-input-order --reorder --reverse --hilbert --order-by --order-descending-by "
                 + "--order-smallest-first --order-largest-first --calculate-feature-density --detect-longitude-wraparound "
                 + "--use-source-polygon-winding --reverse-source-polygon-winding --clip-bounding-box "

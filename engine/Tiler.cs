@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using TopoTiles.Engine.Budgeting;
 using TopoTiles.Engine.Building.Cells;
+using TopoTiles.Engine.Building.Shaping;
 using TopoTiles.Engine.Building.Spilling;
 using TopoTiles.Engine.Chunks;
 using TopoTiles.Engine.Maps;
@@ -13,7 +14,7 @@ internal enum BuildStage
 {
     Reading,
 
-    /// <summary>Projecting the map, and splitting it into cells.</summary>
+    /// <summary>Shaping the layers, projecting the map, and splitting it into cells.</summary>
     Noding,
 
     /// <summary>Building the leaves.</summary>
@@ -93,7 +94,8 @@ internal static class Tiler
         SourceMap source = read(spill);
 
         progress(BuildStage.Noding, 0);
-        return SpilledMap.Of(source, options, spill, workers);
+        SourceMap shaped = Shaper.Shape(source, options, spill, workers);
+        return SpilledMap.Of(shaped, options, spill, workers);
     }
 
     private static Leaves BuildLeaves(

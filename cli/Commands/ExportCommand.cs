@@ -43,6 +43,8 @@ internal static class ExportCommand
         if (string.IsNullOrWhiteSpace(output))
             throw new UsageException("The output needs a name.");
         MapOptions options = Parse(flags);
+        if (RecipeFile.InZipAmong(files, flags) is { } recipe)
+            options = MapOptions.Parse(flags, recipe);
         using var export = new TileExport(output);
         using var bar = new ProgressBar();
 
@@ -71,7 +73,7 @@ internal static class ExportCommand
             cancel
         );
         bar.WriteLine(
-            $"Wrote {tiles:N0} {(tiles == 1 ? "tile" : "tiles")}, of zooms 0 to {map.Manifest.MaxZoom}, to {output}"
+            $"Wrote {tiles:N0} {(tiles == 1 ? "tile" : "tiles")}, of zooms {map.Manifest.MinZoom} to {map.Manifest.MaxZoom}, to {output}"
         );
     }
 

@@ -76,7 +76,12 @@ internal sealed class ZoomBudget(IReadOnlyList<LayerInfo> layers, Weights weight
                     oneChunk,
                     []
                 ));
-            return TilePlan.Of(around, tile, threshold);
+
+            // What only coarser zooms show counts too: it goes on to the parent, which the budget must keep small.
+            return TilePlan.Of(around, tile, threshold) with
+            {
+                Zooms = new ZoomRange(0, tile.Z),
+            };
         }
     }
 }

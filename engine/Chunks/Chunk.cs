@@ -116,7 +116,10 @@ internal sealed class Chunk
     }
 
     public MapFeature Describe(int feature) =>
-        new(Features[feature].Layer, Features[feature].Id, Attributes.AsMemory(Features[feature].Attributes));
+        new(Features[feature].Layer, Features[feature].Id, Attributes.AsMemory(Features[feature].Attributes))
+        {
+            Zooms = Features[feature].Zooms,
+        };
 
     private static long SizeOf<T>(T[] array) => array.LongLength * Unsafe.SizeOf<T>();
 
@@ -129,5 +132,12 @@ internal sealed class Chunk
     internal readonly record struct Face(byte Tag, int Into);
 
     /// <summary><c>Index</c> is the feature's place in the whole map, and so the same in every chunk.</summary>
-    internal readonly record struct Feature(int Index, int Layer, ulong Id, byte LineTag, Range Attributes);
+    internal readonly record struct Feature(
+        int Index,
+        int Layer,
+        ulong Id,
+        byte LineTag,
+        ZoomRange Zooms,
+        Range Attributes
+    );
 }

@@ -70,7 +70,7 @@ internal ref struct ChunkReader(ReadOnlySpan<byte> body, int format)
         return back == 0 ? seen++ : seen - back;
     }
 
-    private static Chunk.Feature[] ReadFeatures(int count, ByteReader table, ByteReader attributes)
+    private readonly Chunk.Feature[] ReadFeatures(int count, scoped ByteReader table, scoped ByteReader attributes)
     {
         var features = new Chunk.Feature[count];
         int index = 0;
@@ -78,12 +78,13 @@ internal ref struct ChunkReader(ReadOnlySpan<byte> body, int format)
         for (int i = 0; i < count; i++)
         {
             index += (int)table.Signed();
-            int layer = table.Count();
+            (int layer, int hasZooms) = format == 1 ? (table.Count(), 0) : Math.DivRem(table.Count(), 2);
+            ZoomRange zooms = hasZooms == 1 ? ZoomRange.Read(ref table) : ZoomRange.All;
             idLessIndex += (ulong)table.Signed();
             byte lineTag = table.Byte();
             int length = attributes.Block().Length;
             Range packed = (attributes.Offset - length)..attributes.Offset;
-            features[i] = new Chunk.Feature(index, layer, idLessIndex + (ulong)index, lineTag, packed);
+            features[i] = new Chunk.Feature(index, layer, idLessIndex + (ulong)index, lineTag, zooms, packed);
         }
 
         return features;

@@ -29,7 +29,17 @@ internal sealed record Manifest
 
     public int MaxZoom => Thresholds.Length - 1;
 
-    public Framing Framing => Framing.Of(Bounds, MaxZoom);
+    /// <summary>The first zoom that shows any layer.</summary>
+    public int MinZoom => Layers.Select(layer => layer.Zooms.Min).Append(MaxZoom).Min();
+
+    public Framing Framing
+    {
+        get
+        {
+            var framing = Framing.Of(Bounds, MaxZoom);
+            return framing with { Zoom = Math.Max(framing.Zoom, MinZoom) };
+        }
+    }
 
     public IReadOnlyList<ZoomInfo> Zooms =>
         [
@@ -63,6 +73,8 @@ internal sealed record Manifest
             for (int field = 0; field < fields.Length; field++)
                 fields[field] = new FieldInfo(bytes.Text(), bytes.Text());
             layers[i] = new LayerInfo(bytes.Text(), fields, bytes.Count(), bytes.Count(), bytes.Count());
+            if (Wrapping.FormatOf(stored) > 1)
+                layers[i] = layers[i] with { Zooms = ZoomRange.Read(ref bytes), HasIds = bytes.Byte() == 1 };
         }
 
         return new Manifest
@@ -105,6 +117,8 @@ internal sealed record Manifest
             bytes.Text(layer.Name);
             foreach (int count in (ReadOnlySpan<int>)[layer.Points, layer.Lines, layer.Polygons])
                 bytes.Count(count);
+            layer.Zooms.Write(bytes);
+            bytes.Byte(layer.HasIds ? (byte)1 : (byte)0);
         }
 
         bytes.Block(Thresholds);

@@ -1,3 +1,4 @@
+using TopoTiles.Engine.Maps;
 using TopoTiles.Engine.Plane;
 
 namespace TopoTiles.Engine.Chunks;
@@ -11,6 +12,9 @@ internal sealed record Sheet(TileId Cell, TileId Tile, IReadOnlyList<ChunkKey> K
 /// <summary>What to read for a tile, and what to keep of it.</summary>
 internal sealed record TilePlan(TileId Tile, byte Threshold, IReadOnlyList<Sheet> Sheets)
 {
+    /// <summary>A feature is drawn only if it shows at one of these. By default, that is the tile's own.</summary>
+    public ZoomRange Zooms { get; init; } = new(Tile.Z, Tile.Z);
+
     /// <summary>The chunks of all the sheets, once each.</summary>
     public IReadOnlyList<ChunkKey> Keys { get; } =
         Sheets is [Sheet only] ? only.Keys : [.. Sheets.SelectMany(sheet => sheet.Keys).Distinct()];

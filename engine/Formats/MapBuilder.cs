@@ -10,8 +10,6 @@ namespace TopoTiles.Engine.Formats;
 /// <summary>One read in progress: its layers, its warnings, and its totals against the limits.</summary>
 internal sealed class MapBuilder(ReadOptions options, CancellationToken cancel)
 {
-    private const int MostWarnings = 50;
-
     private readonly List<string> warnings = [];
     private readonly HashSet<string> warned = [];
     private long features,
@@ -126,13 +124,8 @@ internal sealed class MapBuilder(ReadOptions options, CancellationToken cancel)
 
         WarnOfUnknownKeys("include", options.Include);
         WarnOfUnknownKeys("exclude", options.Exclude);
-        return new(Placement.Place(this), FirstWarnings());
+        return new(Placement.Place(this), MapWarnings.First(warnings));
     }
-
-    private List<string> FirstWarnings() =>
-        warnings.Count <= MostWarnings
-            ? warnings
-            : [.. warnings.Take(MostWarnings - 1), $"There are {warnings.Count - MostWarnings + 1:N0} more warnings."];
 
     private void WarnOfUnknownKeys(string option, IReadOnlyList<string> names)
     {

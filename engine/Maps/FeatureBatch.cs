@@ -7,9 +7,15 @@ internal readonly record struct FeatureEntry(
     ulong Id,
     bool HasOwnId,
     GeometryType Type,
+    ZoomRange Zooms,
     int PartsEnd,
     int AttributesEnd
-);
+)
+{
+    /// <summary>Its parts have yet to be counted.</summary>
+    public static FeatureEntry Of(in SourceFeature feature, int attributesEnd) =>
+        new(feature.Id, feature.HasOwnId, feature.Type, feature.Zooms, PartsEnd: 0, attributesEnd);
+}
 
 /// <summary>A part of a batch. Its positions begin where those of the one before it end.</summary>
 internal readonly record struct PartEntry(PartKind Kind, int PositionsEnd);
@@ -45,7 +51,10 @@ internal sealed record FeatureBatch(Position[] Positions, PartEntry[] Parts, Fea
         for (int i = 0; i < parts.Length; i++)
             parts[i] = PartAt(before.PartsEnd + i);
         ReadOnlyMemory<byte> attributes = Attributes.AsMemory(before.AttributesEnd..entry.AttributesEnd);
-        return new(entry.HasOwnId ? entry.Id : spareId, entry.HasOwnId, entry.Type, parts, attributes);
+        return new(entry.HasOwnId ? entry.Id : spareId, entry.HasOwnId, entry.Type, parts, attributes)
+        {
+            Zooms = entry.Zooms,
+        };
     }
 
     public Part PartAt(int part) => Slice(Parts[part].Kind, StartOf(part), Parts[part].PositionsEnd);

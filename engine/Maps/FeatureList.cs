@@ -2,7 +2,10 @@ using System.Collections;
 
 namespace TopoTiles.Engine.Maps;
 
-/// <summary>A layer's features, made on demand from their batches.</summary>
+/// <summary>
+/// A layer's features, made on demand from their batches. One that goes on from batch to batch counts once, and is read
+/// in as many portions.
+/// </summary>
 internal sealed class FeatureList : IReadOnlyList<SourceFeature>
 {
     private readonly int[] firsts;
@@ -20,8 +23,8 @@ internal sealed class FeatureList : IReadOnlyList<SourceFeature>
         firsts = new int[batches.Count];
         for (int i = 0; i < firsts.Length; i++)
         {
-            firsts[i] = Count;
-            Count += batches[i].Count;
+            firsts[i] = batches[i].PositionsBefore > 0 ? Count - 1 : Count;
+            Count = firsts[i] + batches[i].Count;
         }
     }
 

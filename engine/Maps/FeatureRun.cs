@@ -11,6 +11,9 @@ internal sealed record FeatureRun(int First, Func<IEnumerable<SourceFeature>> Re
     /// <summary>Whether it holds a feature of so many positions that buffers which grow to fit it are a burden.</summary>
     public bool IsHuge => Batch?.PositionCount > FeatureBatch.HugePositions;
 
+    /// <inheritdoc cref="StoredBatch.PositionsBefore"/>
+    public int PositionsBefore => Batch?.PositionsBefore ?? 0;
+
     public static IReadOnlyList<FeatureRun> AllOf(SourceLayer layer)
     {
         if (layer.Features is FeatureList list)

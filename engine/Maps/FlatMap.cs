@@ -3,7 +3,10 @@ using TopoTiles.Engine.Plane;
 namespace TopoTiles.Engine.Maps;
 
 /// <summary>What a tile says about a feature, besides its shape.</summary>
-internal readonly record struct MapFeature(int Layer, ulong Id, ReadOnlyMemory<byte> Attributes);
+internal readonly record struct MapFeature(int Layer, ulong Id, ReadOnlyMemory<byte> Attributes)
+{
+    public ZoomRange Zooms { get; init; }
+}
 
 /// <summary>What a path was in the source.</summary>
 /// <param name="Feature">The feature's index in the map.</param>

@@ -1,4 +1,5 @@
 using System.Globalization;
+using TopoTiles.Engine.Maps.Recipes;
 using TopoTiles.Engine.Plane;
 
 namespace TopoTiles.Engine.Maps;
@@ -19,14 +20,70 @@ internal sealed record MapOptions(ReadOptions Reading, TilingOptions Tiling)
         ("static", "Layers that constrain others and are never simplified, separated by commas."),
         ("crs", "The coordinate system, as an EPSG code or WKT, for a file that does not say."),
         ("encoding", "The text encoding, for a file that does not say."),
-        ("include", "The attributes to keep, separated by commas. The default is all."),
-        ("exclude", "The attributes to drop, separated by commas."),
+        .. LayerOption.OfMap.Select(option => (option.Name, option.Help!)),
+        ("layer", "Put all the input into one layer of this name."),
+        (RecipeDocument.Option, "What each layer has and when it shows, as JSON, or a file of it on the command line."),
         ("attribution", "The credit that clients show."),
     ];
 
     /// <summary>Names may be in any case. Other names, and blank values, are ignored.</summary>
+    /// <param name="values">The options, by name.</param>
+    /// <param name="recipeInZip">The recipe that came with the map, if any. The option of that name takes its place.</param>
     /// <exception cref="MapException">A value cannot be used.</exception>
-    public static MapOptions Parse(IReadOnlyDictionary<string, string> values)
+    public static MapOptions Parse(IReadOnlyDictionary<string, string> values, string? recipeInZip = null)
+    {
+        string? json = TextOf(values, RecipeDocument.Option) ?? recipeInZip;
+        var document = new RecipeDocument(json);
+        Dictionary<string, string> all = new(values);
+        foreach ((string name, string text, JsonPlace place) in document.MapFlags())
+        {
+            Check(name, text, place);
+            if (TextOf(values, name) is null)
+                all[name] = text;
+        }
+
+        MapOptions options = OfFlags(all);
+        if (json is null && !Shapes(values))
+            return options;
+
+        // Expressions and entries may need attributes that the map as a whole drops.
+        Recipe recipe = document.ToRecipe(name => TextOf(values, name)) with { Layer = TextOf(all, "layer") };
+        ReadOptions reading = options.Reading with { Include = [], Exclude = [], HasRecipe = json is not null };
+        return new MapOptions(reading, options.Tiling with { Recipe = recipe });
+    }
+
+    /// <summary>The names in a list that has commas between them.</summary>
+    public static string[] Split(string? names) =>
+        names?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) ?? [];
+
+    /// <summary>Whether any option asks for more of a layer than reading can do.</summary>
+    private static bool Shapes(IReadOnlyDictionary<string, string> values) =>
+        LayerOption
+            .OfMap.Select(option => option.Name)
+            .Except(["include", "exclude"])
+            .Append("layer")
+            .Any(name => TextOf(values, name) is not null);
+
+    private static string? TextOf(IReadOnlyDictionary<string, string> values, string name) =>
+        values
+            .Where(pair => pair.Key.Equals(name, StringComparison.OrdinalIgnoreCase))
+            .Select(pair => pair.Value.Trim())
+            .FirstOrDefault(text => text.Length > 0);
+
+    /// <summary>Refuses a bad value in the recipe by its place, even where a flag wins over it.</summary>
+    private static void Check(string name, string text, JsonPlace place)
+    {
+        try
+        {
+            OfFlags(new Dictionary<string, string> { [name] = text });
+        }
+        catch (MapException bad)
+        {
+            throw place.Wrong(char.ToLowerInvariant(bad.Message[0]) + bad.Message[1..]);
+        }
+    }
+
+    private static MapOptions OfFlags(Dictionary<string, string> values)
     {
         var defaults = new TilingOptions();
         return new MapOptions(
@@ -63,14 +120,9 @@ internal sealed record MapOptions(ReadOptions Reading, TilingOptions Tiling)
             }
         );
 
-        string? Text(string name) =>
-            values.FirstOrDefault(pair => pair.Key.Equals(name, StringComparison.OrdinalIgnoreCase)).Value?.Trim()
-                is { Length: > 0 } text
-                ? text
-                : null;
+        string? Text(string name) => TextOf(values, name);
 
-        string[] List(string name) =>
-            Text(name)?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) ?? [];
+        string[] List(string name) => Split(Text(name));
 
         double? Number(string name, double least, double most, NumberStyles styles, string kind)
         {

@@ -28,6 +28,9 @@ internal sealed record ReadOptions
     /// <summary>For a map that is to be written back: a lone layer keeps a name of its own, and ids stay whatever attributes are dropped.</summary>
     public bool KeepNames { get; init; }
 
+    /// <summary>Whether the map has its recipe already. One in a zip is then passed over with no warning.</summary>
+    public bool HasRecipe { get; init; }
+
     /// <summary>How many threads may parse at once. The map is the same with any number.</summary>
     public int Threads { get; init; } = Environment.ProcessorCount;
 

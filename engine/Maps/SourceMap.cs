@@ -22,6 +22,12 @@ internal sealed record SourceLayer(string Name, IReadOnlyList<string> Keys, IRea
 
     /// <summary>The system that positions are in, as <c>AUTHORITY:code</c> or WKT. Null for WGS 84, and when none was given.</summary>
     public string? Crs { get; init; }
+
+    /// <summary>Whether tiles are to have its features' ids.</summary>
+    public bool HasIds { get; init; } = true;
+
+    /// <summary>Whether its features were joined from others. The polygons of one may then touch and overlap.</summary>
+    public bool IsDissolved { get; init; }
 }
 
 /// <summary>One feature. A null or empty geometry has no parts.</summary>
@@ -36,7 +42,10 @@ internal readonly record struct SourceFeature(
     GeometryType Type,
     Part[] Parts,
     ReadOnlyMemory<byte> Attributes
-);
+)
+{
+    public ZoomRange Zooms { get; init; }
+}
 
 /// <summary>
 /// A run of at least one position, as the file has it: rings may wind either way and may be unclosed, and

@@ -7,7 +7,7 @@ namespace TopoTiles.Engine.Maps;
 /// <summary>
 /// A <see cref="FeatureBatch"/> that waits in a spill, or in memory if there is none, with the facts that can be had
 /// without loading it. What is loaded may be the batch's own arrays, so only <see cref="Change"/> and
-/// <see cref="ChangePositions"/> may write to them. Any number of threads may load it while none changes it.
+/// its like may write to them. Any number of threads may load it while none changes it.
 /// </summary>
 internal sealed class StoredBatch
 {
@@ -44,6 +44,9 @@ internal sealed class StoredBatch
     /// <summary>How many of them have an id of their own.</summary>
     public int OwnIds { get; }
 
+    /// <summary>If its first feature goes on from the batches before, the number of positions that it has there.</summary>
+    public int PositionsBefore { get; init; }
+
     public int PositionCount => positions.Length;
 
     public int AttributeBytes => attributes.Length;
@@ -70,6 +73,14 @@ internal sealed class StoredBatch
             return;
         StorePositions(changed.Positions);
         StoreAllButPositions(changed);
+    }
+
+    /// <summary>Has each feature's attributes written anew.</summary>
+    public void ChangeAttributes(Action<ReadOnlySpan<byte>, AttributeWriter> rewrite)
+    {
+        FeatureBatch changed = new FeatureBatch([], [], entries.Load(), attributes.Load()).Rewrite(rewrite);
+        entries.Store(changed.Entries);
+        attributes.Store(changed.Attributes);
     }
 
     public void ChangePositions(Action<Position[]> change)

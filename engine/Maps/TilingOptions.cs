@@ -1,3 +1,4 @@
+using TopoTiles.Engine.Maps.Recipes;
 using TopoTiles.Engine.Plane;
 
 namespace TopoTiles.Engine.Maps;
@@ -27,6 +28,9 @@ internal sealed record TilingOptions
     public IReadOnlyList<string> Static { get; init; } = [];
 
     public string? Attribution { get; init; }
+
+    /// <summary>How the layers of the input become those of the tiles, which the other options name.</summary>
+    public Recipe Recipe { get; init; } = Recipe.None;
 
     public int Threads { get; init; } = Environment.ProcessorCount;
 

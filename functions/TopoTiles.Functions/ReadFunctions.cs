@@ -25,6 +25,12 @@ internal sealed class ReadFunctions(Api api)
             HttpRequest request
     ) => api.ServeAsync(Routes.OpenApi, request.HttpContext);
 
+    [Function(nameof(RecipeSchema))]
+    public Task RecipeSchema(
+        [HttpTrigger(AuthorizationLevel.Anonymous, "get", "head", "options", Route = Templates.RecipeSchema)]
+            HttpRequest request
+    ) => api.ServeAsync(Routes.RecipeSchema, request.HttpContext);
+
     [Function(nameof(Health))]
     public Task Health(
         [HttpTrigger(AuthorizationLevel.Anonymous, "get", "head", "options", Route = Templates.Health)]

@@ -53,13 +53,15 @@ internal sealed class CellRanker(TilingOptions options)
     {
         MapTopology topology = cell.Topology;
         var reprieve = Reprieve.For(options.Tolerance * TileId.UnitsPerPixel, ladder.AreaAbove(0));
-        PointSet points = crowding.Thins
-            ? PointThinning.Tag(cell.Points, cell.Features, cell.Id.Square, crowding.Floor)
-            : cell.Points;
+        Exits exits = ExitsOf(cell);
+        PointSet points = exits.Cap(
+            crowding.Thins ? PointThinning.Tag(cell.Points, cell.Features, cell.Id.Square, crowding.Floor) : cell.Points
+        );
         PointSet[] obstacles = [points, cell.Control, cell.Ghosts];
 
-        LineTags lines = LineTags.Of(topology, cell.Features, reprieve, crowding, cell.SourceLength);
-        Merges merges = FaceMerger.Run(topology, cell.Features, obstacles, reprieve, crowding, workers);
+        LineTags lines = exits.Cap(LineTags.Of(topology, cell.Features, reprieve, crowding, cell.SourceLength));
+        Merges merges = FaceMerger.Run(topology, cell.Features, obstacles, reprieve, crowding, workers, exits);
+        (topology, merges) = StandIns.Add(topology, merges, exits);
         (Chains chains, Lists<HalfArc> arcs) = ChainJoiner.Join(
             topology,
             cell.Features,
@@ -97,20 +99,27 @@ internal sealed class CellRanker(TilingOptions options)
         return codes;
     }
 
-    /// <summary>A feature's attributes count as so many vertices, at one place of it.</summary>
+    private Exits ExitsOf(PlanarCell cell) => Exits.Of(cell.Features, cell.Id.Z, zoom => TagCode.Area(ladder.At(zoom)));
+
+    /// <summary>Of what the cell's own tile shows. A feature's attributes count as so many vertices, at one place of it.</summary>
     private Crowding.Census CensusOf(PlanarCell cell)
     {
         var census = new Crowding.Census(cell.Id.Square);
         MapTopology topology = cell.Topology;
+        Exits exits = ExitsOf(cell);
         bool[] isCounted = new bool[cell.Features.Count];
         for (int point = 0; point < cell.Points.Count; point++)
         {
+            if (!exits.Stays(cell.Points.Tree.Ids![point]))
+                continue;
             census.Add(cell.Points.Tree.Positions[point], 1);
             Count(cell.Points.Tree.Ids![point], cell.Points.Tree.Positions[point]);
         }
 
         for (int arc = 0; arc < topology.Graph.Count; arc++)
         {
+            if (!exits.IsEmpty && !exits.KeepsArc(topology, arc))
+                continue;
             ReadOnlySpan<Position> path = topology.Graph.Arcs[arc];
             foreach (Position vertex in path[1..])
                 census.Add(vertex, 1);
@@ -129,7 +138,7 @@ internal sealed class CellRanker(TilingOptions options)
 
         void Count(int feature, Position at)
         {
-            if (isCounted[feature])
+            if (isCounted[feature] || !exits.Stays(feature))
                 return;
             isCounted[feature] = true;
             int bytes = new Weights(options.MaxTileBytes).BytesOfFeature(cell.Features.All[feature].Attributes.Length);

@@ -78,7 +78,7 @@ internal sealed class LeafNoder
             int length = batch.AttributesOf(feature).Length;
             if (facts.Count == 0 || facts[^1].Index != known.Index)
             {
-                features.Add(new MapFeature(known.Layer, known.Id, attributes.AsMemory(attributesUsed, length)));
+                features.Add(known.ToFeature(attributes.AsMemory(attributesUsed, length)));
                 facts.Add(known);
                 previous = null;
             }

@@ -36,8 +36,8 @@ internal sealed class Survey(SpilledMap map)
         Repaired = 8,
     }
 
-    /// <inheritdoc cref="NaturalZoom"/>
-    public int Zoom => naturalZoom.For(Extent);
+    /// <summary>The first zoom that is fine enough for the map, and by which all its features have come in.</summary>
+    public int Zoom => Math.Max(naturalZoom.For(Extent), map.LastMinZoom);
 
     /// <summary>A map with nothing to draw has the whole grid.</summary>
     private Box Extent => vertices + arcs == 0 ? default(TileId).Square : footprint.Extent;
@@ -97,7 +97,11 @@ internal sealed class Survey(SpilledMap map)
                 CountOf(traits.AsSpan(layer.First, layer.Count), Traits.Points),
                 CountOf(traits.AsSpan(layer.First, layer.Count), Traits.Lines),
                 CountOf(traits.AsSpan(layer.First, layer.Count), Traits.Polygons)
-            )),
+            )
+            {
+                Zooms = layer.Zooms,
+                HasIds = layer.HasIds,
+            }),
         ];
 
     private static int CountOf(ReadOnlySpan<Traits> features, Traits any)
@@ -139,7 +143,11 @@ internal sealed class Survey(SpilledMap map)
         foreach (LineUse line in leaf.Topology.Lines.Items)
             traits[indices[line.Feature]] |= Traits.Lines;
         foreach (int feature in leaf.Topology.Repaired)
-            traits[indices[feature]] |= Traits.Repaired;
+        {
+            if (!map.Layers[leaf.Features.All[feature].Layer].IsDissolved)
+                traits[indices[feature]] |= Traits.Repaired;
+        }
+
         for (int face = 0; face < leaf.Topology.Faces.Count; face++)
         {
             foreach (int feature in leaf.Topology.Cover(face))

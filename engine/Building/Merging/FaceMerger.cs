@@ -57,12 +57,16 @@ internal sealed class FaceMerger
         IEnumerable<PointSet> points,
         Reprieve reprieve,
         Crowding crowding,
-        Workers workers
+        Workers workers,
+        Exits? exits = null
     )
     {
-        var merger = new FaceMerger(map, features, PointHolds.Of(map, points, workers), workers);
-        merger.JoinEqualCovers();
-        merger.MergeSmallestFirst(reprieve, crowding, workers.Cancel);
+        // Its covers change as features leave.
+        exits ??= Exits.None;
+        MapTopology own = exits.IsEmpty ? map : map with { CoverOf = [.. map.CoverOf] };
+        var merger = new FaceMerger(own, features, PointHolds.Of(map, points, workers), workers);
+        merger.JoinEqualCovers(Merges.Absent);
+        merger.MergeSmallestFirst(reprieve, crowding, exits, workers.Cancel);
         return merger.merges;
     }
 
@@ -115,34 +119,49 @@ internal sealed class FaceMerger
 
     private bool IsBeyondFrame(int face) => face == Faces.Outside && map.Frame is not null;
 
-    private void JoinEqualCovers()
+    private void TakeAway(Exits exits, double tag)
+    {
+        for (int face = 0; face < areas.Length; face++)
+        {
+            map.CoverOf[face] = exits.CoverAt(tag, map.CoverOf[face], map.Covers);
+            if (isCut[face])
+                MarkAsCut(face);
+        }
+
+        JoinEqualCovers(tag);
+    }
+
+    private void JoinEqualCovers(double tag)
     {
         for (int arc = 0; arc < map.Graph.Count; arc++)
         {
-            int left = map.Faces.Left(HalfArc.Forward(arc));
-            int right = map.Faces.Right(HalfArc.Forward(arc));
-            if (left == Faces.None || map.CoverOf[left] != map.CoverOf[right])
+            if (double.IsFinite(merges.BorderTags[arc]))
+                continue;
+
+            int left = Across(HalfArc.Forward(arc).Twin);
+            int right = Across(HalfArc.Forward(arc));
+            if (map.CoverOf[left] != map.CoverOf[right])
                 continue;
             if (IsBeyondFrame(left) || IsBeyondFrame(right))
                 continue;
 
-            merges.BorderTags[arc] = Merges.Absent;
-            JoinSmallerToLarger(survivors.Find(left), survivors.Find(right));
+            merges.BorderTags[arc] = tag;
+            JoinSmallerToLarger(left, right, tag);
         }
     }
 
-    private void JoinSmallerToLarger(int face, int other)
+    private void JoinSmallerToLarger(int face, int other, double tag)
     {
         if (face == other)
             return;
 
         if (areas[face] < areas[other])
-            Merge(face, survivor: other, Merges.Absent);
+            Merge(face, survivor: other, tag);
         else
-            Merge(other, survivor: face, Merges.Absent);
+            Merge(other, survivor: face, tag);
     }
 
-    private void MergeSmallestFirst(Reprieve reprieve, Crowding crowding, CancellationToken cancel)
+    private void MergeSmallestFirst(Reprieve reprieve, Crowding crowding, Exits exits, CancellationToken cancel)
     {
         IEnumerable<int> unmerged = Enumerable
             .Range(Faces.Outside + 1, areas.Length - 1)
@@ -150,9 +169,30 @@ internal sealed class FaceMerger
         var queue = new PriorityQueue<int, (double Tag, int Face)>(
             unmerged.Select(face => (face, (areas[face], face)))
         );
-        while (queue.TryDequeue(out int face, out (double Tag, int Face) queued))
+        foreach (double exit in exits.Thresholds)
+        {
+            MergeBefore(exit, queue, reprieve, crowding, cancel);
+            TakeAway(exits, exit);
+        }
+
+        MergeBefore(double.PositiveInfinity, queue, reprieve, crowding, cancel);
+    }
+
+    private void MergeBefore(
+        double end,
+        PriorityQueue<int, (double Tag, int Face)> queue,
+        Reprieve reprieve,
+        Crowding crowding,
+        CancellationToken cancel
+    )
+    {
+        while (queue.TryPeek(out int face, out (double Tag, int Face) queued) && queued.Tag < end)
         {
             cancel.ThrowIfCancellationRequested();
+            queue.Dequeue();
+            if (merges.Into[face] != face)
+                continue;
+
             double tag = EarliestTag(face, reprieve, crowding);
             if (double.IsInfinity(tag))
                 continue;

@@ -17,7 +17,7 @@ internal static class PointThinning
         int[] thinned = [.. Enumerable.Range(0, points.Count).Where(point => !features.IsStatic(featureOf[point]))];
         double[] tags = [.. Enumerable.Repeat(double.PositiveInfinity, points.Count)];
         if (thinned.Length > 0)
-            new Election(points.Tree.Positions, tags, floor).Elect(thinned, square);
+            new Election(points.Tree, features, tags, floor).Elect(thinned, square);
 
         return points with
         {
@@ -34,8 +34,10 @@ internal static class PointThinning
         return Math.Pow(2, fraction);
     }
 
-    private sealed class Election(Position[] positions, double[] tags, double floor)
+    private sealed class Election(PointTree points, MapFeatures features, double[] tags, double floor)
     {
+        private readonly Position[] positions = points.Positions;
+
         /// <summary>Returns the point that stands for a cell, and tags the others.</summary>
         public int Elect(Span<int> inCell, Box cell)
         {
@@ -57,24 +59,31 @@ internal static class PointThinning
 
             int low = Elect(inCell[..lowCount], lowCell);
             int high = Elect(inCell[lowCount..], highCell);
-            bool lowWins = positions[low].Hash() <= positions[high].Hash();
+            bool lowWins = Beats(low, high);
             int loser = lowWins ? high : low;
             tags[loser] = Math.Max(floor, cell.Width * cell.Height * Scatter(positions[loser]) / 2);
             return lowWins ? low : high;
         }
 
+        /// <summary>A point that shows from an earlier zoom must not give way to one that is about to go.</summary>
+        private bool Beats(int point, int other)
+        {
+            int byZoom = features.All[points.Ids![point]].Zooms.Min - features.All[points.Ids[other]].Zooms.Min;
+            return byZoom != 0 ? byZoom < 0 : positions[point].Hash() <= positions[other].Hash();
+        }
+
         /// <summary>Moves the points that are below the centre on one axis to the front, and counts them.</summary>
-        private int Partition(Span<int> points, Position centre, bool onX)
+        private int Partition(Span<int> inCell, Position centre, bool onX)
         {
             int lowCount = 0;
-            for (int i = 0; i < points.Length; i++)
+            for (int i = 0; i < inCell.Length; i++)
             {
-                Position position = positions[points[i]];
+                Position position = positions[inCell[i]];
                 bool isLow = onX ? position.X < centre.X : position.Y < centre.Y;
                 if (!isLow)
                     continue;
 
-                (points[i], points[lowCount]) = (points[lowCount], points[i]);
+                (inCell[i], inCell[lowCount]) = (inCell[lowCount], inCell[i]);
                 lowCount++;
             }
 

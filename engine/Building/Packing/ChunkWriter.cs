@@ -45,7 +45,7 @@ internal sealed class ChunkWriter : IDisposable
         this.content = content;
         this.finest = finest;
         this.coarsestOfCell = coarsestOfCell;
-        faces = new Numbering(map.Topology.Faces.Count);
+        faces = new Numbering(map.FaceTags.Length);
         features = new Numbering(map.Features.Count);
         anchor = content.Key.Box.Min;
         anchorFaces[map.Resolve(map.Topology.Faces.Around(anchor), finest)] = 1;
@@ -239,13 +239,21 @@ internal sealed class ChunkWriter : IDisposable
             int index = map.Features.Indices[local];
             ulong idLessIndex = feature.Id - (ulong)index;
             featureTable.Signed(index - previousIndex);
-            featureTable.Count(feature.Layer);
+            AddLayerAndZooms(feature);
             featureTable.Signed((long)(idLessIndex - previousIdLessIndex));
             featureTable.Byte(map.LineTags[local]);
             attributes.Block(feature.Attributes.Span);
             previousIndex = index;
             previousIdLessIndex = idLessIndex;
         }
+    }
+
+    private void AddLayerAndZooms(in MapFeature feature)
+    {
+        bool hasZooms = feature.Zooms != ZoomRange.All;
+        featureTable.Count((2 * feature.Layer) + (hasZooms ? 1 : 0));
+        if (hasZooms)
+            feature.Zooms.Write(featureTable);
     }
 
     private void Assemble(Action<ReadOnlySpan<byte>> take)

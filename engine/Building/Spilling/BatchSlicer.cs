@@ -53,10 +53,9 @@ internal sealed class BatchSlicer(Spill spill, Weights weights)
         }
     }
 
-    /// <summary>A feature that goes on from the slice before was counted there.</summary>
     private void EndSlice()
     {
         if (writer.Flush(spill, weights) is { } slice)
-            slices.Add(slice with { Load = slice.Load with { Features = slice.Load.Features - (goesOn ? 1 : 0) } });
+            slices.Add(goesOn ? slice.GoingOn() : slice);
     }
 }

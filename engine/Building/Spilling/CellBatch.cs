@@ -9,7 +9,11 @@ namespace TopoTiles.Engine.Building.Spilling;
 /// <param name="Index">Its place in the whole map.</param>
 /// <param name="Layer">Its layer, among those that are drawn.</param>
 /// <param name="Area">The area of all its polygons.</param>
-internal readonly record struct FeatureFacts(ulong Id, int Index, int Layer, float Area);
+/// <param name="Zooms">Those that show it.</param>
+internal readonly record struct FeatureFacts(ulong Id, int Index, int Layer, float Area, ZoomRange Zooms)
+{
+    public MapFeature ToFeature(ReadOnlyMemory<byte> attributes) => new(Layer, Id, attributes) { Zooms = Zooms };
+}
 
 /// <summary>What a run of positions in a cell is a piece of.</summary>
 /// <param name="Kind">Points, a line, a shell or a hole.</param>

@@ -8,7 +8,11 @@ namespace TopoTiles.Engine.Building.Spilling;
 /// <param name="Block">Its bytes.</param>
 /// <param name="Bounds">Of all its positions, or everything if a ring winds around the cell from outside.</param>
 /// <param name="Load">What it holds.</param>
-internal sealed record SpilledBatch(Spill.Block Block, Box Bounds, Load Load);
+internal sealed record SpilledBatch(Spill.Block Block, Box Bounds, Load Load)
+{
+    /// <summary>For a batch whose first feature goes on from the one before, and was counted there.</summary>
+    public SpilledBatch GoingOn() => this with { Load = Load with { Features = Load.Features - 1 } };
+}
 
 /// <summary>
 /// Collects a <see cref="CellBatch"/>: positions, <see cref="EndPiece"/>, <see cref="EndFeature"/>. Its buffers are used

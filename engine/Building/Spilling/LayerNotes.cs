@@ -13,6 +13,7 @@ internal sealed class LayerNotes
 
     /// <summary>By key. The notes on all the layer's runs share it, from any thread.</summary>
     private readonly FieldTypes[] types;
+    private ZoomRange? zooms;
     private int overlongCount;
     private (ulong Feature, int Key, int Bytes) firstOverlong;
 
@@ -38,7 +39,8 @@ internal sealed class LayerNotes
 
     public GlobeCutter Cutter { get; }
 
-    public FieldInfo[] Fields => [.. layer.Keys.Select((name, key) => new FieldInfo(name, NameOf(types[key])))];
+    /// <inheritdoc cref="SpilledLayer.LastMinZoom"/>
+    public int LastMinZoom { get; private set; }
 
     public IEnumerable<string> Warnings =>
         overlongCount == 0 ? Cutter.Warnings : Cutter.Warnings.Append(OverlongWarning);
@@ -52,8 +54,24 @@ internal sealed class LayerNotes
     /// <summary>Notes for one thread to take on one run, which <see cref="With"/> then takes in.</summary>
     public LayerNotes ForRun() => new(layer, weights, types);
 
+    /// <summary>The layer, once all its notes have been taken in. Its features begin at <paramref name="first"/>.</summary>
+    public SpilledLayer ToLayer(LayerRole role, int first)
+    {
+        FieldInfo[] fields = [.. layer.Keys.Select((name, key) => new FieldInfo(name, NameOf(types[key])))];
+        return new SpilledLayer(layer.Name, fields, role, first, layer.Features.Count)
+        {
+            Zooms = zooms ?? ZoomRange.All,
+            LastMinZoom = LastMinZoom,
+            HasIds = layer.HasIds,
+            IsDissolved = layer.IsDissolved,
+        };
+    }
+
     public void Add(in SourceFeature feature)
     {
+        if (feature.Parts.Length > 0)
+            AddZooms(feature.Zooms, feature.Zooms.Min);
+
         (int Key, int Bytes) longest = default;
         var attribute = new AttributeReader(feature.Attributes.Span);
         while (attribute.MoveNext())
@@ -77,6 +95,8 @@ internal sealed class LayerNotes
             firstOverlong = later.firstOverlong;
         overlongCount += later.overlongCount;
         Cutter.Add(later.Cutter);
+        if (later.zooms is { } more)
+            AddZooms(more, later.LastMinZoom);
         return this;
     }
 
@@ -97,6 +117,12 @@ internal sealed class LayerNotes
             FieldTypes.Boolean => "Boolean",
             _ => "Mixed",
         };
+
+    private void AddZooms(ZoomRange more, int lastMin)
+    {
+        zooms = zooms?.With(more) ?? more;
+        LastMinZoom = Math.Max(LastMinZoom, lastMin);
+    }
 
     private void Add(int key, FieldTypes type)
     {

@@ -5,7 +5,20 @@ using TopoTiles.Engine.Plane;
 namespace TopoTiles.Engine.Building.Spilling;
 
 /// <summary>A layer that is drawn, and the places in the map of its features.</summary>
-internal sealed record SpilledLayer(string Name, IReadOnlyList<FieldInfo> Fields, LayerRole Role, int First, int Count);
+internal sealed record SpilledLayer(string Name, IReadOnlyList<FieldInfo> Fields, LayerRole Role, int First, int Count)
+{
+    /// <inheritdoc cref="LayerInfo.Zooms"/>
+    public ZoomRange Zooms { get; init; }
+
+    /// <summary>The zoom by which all its features have come in.</summary>
+    public int LastMinZoom { get; init; }
+
+    /// <inheritdoc cref="SourceLayer.HasIds"/>
+    public bool HasIds { get; init; }
+
+    /// <inheritdoc cref="SourceLayer.IsDissolved"/>
+    public bool IsDissolved { get; init; }
+}
 
 /// <summary>A map on the grid, in the spill, as the one cell that is the world.</summary>
 /// <param name="World">The features and the control points.</param>
@@ -20,6 +33,9 @@ internal sealed record SpilledMap(
 )
 {
     public LayerRole[] Roles => [.. Layers.Select(layer => layer.Role)];
+
+    /// <summary>The zoom by which all the features have come in.</summary>
+    public int LastMinZoom => Layers.Max(layer => layer.LastMinZoom);
 
     public int FeatureCount => Layers.Sum(layer => layer.Count);
 
@@ -45,8 +61,10 @@ internal sealed record SpilledMap(
                 continue;
 
             LayerNotes all = runs.Aggregate(notes, (sum, run) => sum.With(run.Notes));
-            layers.Add(new SpilledLayer(layer.Name, all.Fields, role, first, layer.Features.Count));
+            layers.Add(all.ToLayer(role, first));
             warnings.AddRange(all.Warnings);
+            if (all.LastMinZoom > options.MaxZoom)
+                warnings.Add(LateWarning(layers[^1], options.MaxZoom.Value));
 
             // Huge runs take turns, each with buffers that go when it is done.
             SpilledRun Project(FeatureRun run, Spiller spiller)
@@ -61,6 +79,7 @@ internal sealed record SpilledMap(
             {
                 LayerNotes runNotes = notes.ForRun();
                 int index = first + run.First;
+                int positionsBefore = run.PositionsBefore;
                 foreach (SourceFeature feature in run.Read())
                 {
                     if (role == LayerRole.Control)
@@ -70,11 +89,15 @@ internal sealed record SpilledMap(
                     }
 
                     runNotes.Add(feature);
-                    spiller.Add(feature, index++, layers.Count, runNotes.Cutter);
+                    spiller.Add(feature, index++, layers.Count, runNotes.Cutter, positionsBefore);
+                    positionsBefore = 0;
                 }
 
                 run.Batch?.Free();
-                return new SpilledRun(spiller.Flush(spill, weights), runNotes);
+                List<SpilledBatch> spilled = spiller.Flush(spill, weights);
+                if (run.PositionsBefore > 0 && role != LayerRole.Control)
+                    spilled[0] = spilled[0].GoingOn();
+                return new SpilledRun(spilled, runNotes);
             }
         }
 
@@ -83,6 +106,10 @@ internal sealed record SpilledMap(
             throw new MapException("The map has no feature with a geometry to draw.");
         return new SpilledMap(world, layers, world.Load.ControlPoints > 0, warnings);
     }
+
+    private static string LateWarning(SpilledLayer layer, int maxZoom) =>
+        $"In the layer {Excerpt.Of(layer.Name)}, some features have a minzoom of {layer.LastMinZoom}, which is beyond "
+        + $"the map's maxzoom of {maxZoom}, so clients never see them. Raise maxzoom, or lower minzoom.";
 
     private sealed record SpilledRun(List<SpilledBatch> Batches, LayerNotes Notes);
 }

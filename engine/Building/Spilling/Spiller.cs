@@ -43,10 +43,11 @@ internal sealed class Spiller
     /// <param name="index">Its place in the map.</param>
     /// <param name="layer">Its layer, among those that are drawn.</param>
     /// <param name="cutter">What fits that layer's paths to the square of the map.</param>
-    public void Add(in SourceFeature feature, int index, int layer, GlobeCutter cutter)
+    /// <param name="positionsBefore">If this is a later portion of the feature, how many the earlier ones have.</param>
+    public void Add(in SourceFeature feature, int index, int layer, GlobeCutter cutter, int positionsBefore)
     {
         List<Position[]>[]? cuts = cutter.Cut(feature);
-        BeginFeature(feature.Parts);
+        BeginFeature(feature.Parts, positionsBefore);
         int polygon = 0;
         for (int ring = 0; ring < feature.Parts.Length; ring++)
         {
@@ -54,7 +55,7 @@ internal sealed class Spiller
             if (part.Kind != PartKind.Hole)
                 polygon = ring;
 
-            var piece = new Piece(part.Kind, ring, polygon);
+            var piece = new Piece(part.Kind, positionsBefore + ring, positionsBefore + polygon);
             if (part.Kind == PartKind.Points)
                 AddPoints(piece, part.Positions.Span);
             else if (cuts is null)
@@ -64,7 +65,7 @@ internal sealed class Spiller
         }
 
         writer.EndFeature(
-            new FeatureFacts(feature.Id, index, layer, (float)Math.Max(area, 0)),
+            new FeatureFacts(feature.Id, index, layer, (float)Math.Max(area, 0), feature.Zooms),
             feature.Attributes.Span
         );
     }
@@ -79,13 +80,15 @@ internal sealed class Spiller
         return Math.Abs(doubleArea) / 2;
     }
 
-    private void BeginFeature(Part[] parts)
+    private void BeginFeature(Part[] parts, int positionsBefore)
     {
         int edges = 1;
         foreach (Part part in parts)
             edges += part.Kind == PartKind.Line ? part.Positions.Length : 0;
         stepsPerEdge = Math.Max(LeastStepsPerEdge, LeastStepsPerFeature / edges);
-        step = 0;
+
+        // Beyond any step of the earlier portions, even with the vertices that the antimeridian adds.
+        step = positionsBefore == 0 ? 0 : 2.0 * (LeastStepsPerFeature + ((double)LeastStepsPerEdge * positionsBefore));
         area = 0;
     }
 

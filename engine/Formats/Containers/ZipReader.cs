@@ -98,6 +98,8 @@ internal sealed class ZipReader(MapBuilder map, int depth)
     private static bool IsCompanion(ZipEntry entry) =>
         Companions.Contains(entry.Extension) || entry.Path.EndsWith(".shp.xml", StringComparison.OrdinalIgnoreCase);
 
+    private bool IsRecipe(ZipEntry entry) => map.Options.HasRecipe && ZipRecipe.IsRecipe(entry);
+
     private void ReadAll(ZipEntry[] entries)
     {
         RefuseOtherFormats(entries);
@@ -112,7 +114,7 @@ internal sealed class ZipReader(MapBuilder map, int depth)
         {
             if (entry.Extension is "dbf" or "shx" && !sideFiles.HasShapes(entry))
                 passedOver.Add((entry.Path, $"It is part of a shapefile that has no .shp. {NotAMap.ShapefileCure}"));
-            else if (!IsCompanion(entry))
+            else if (!IsCompanion(entry) && !IsRecipe(entry))
                 ReadOrLeaveOut(entry, sideFiles);
         }
 

@@ -37,6 +37,9 @@ internal sealed class BatchBuilder(ReadOptions options)
     /// <summary>Tiles and control points have no heights, and then a reader need not look for them.</summary>
     public bool KeepsHeights { get; } = options.KeepCoordinates && !options.SkipAttributes;
 
+    /// <summary>Only a map that is to be tiled has any use for a feature's <c>tippecanoe</c> member.</summary>
+    public bool KeepsTippecanoe { get; } = !options.KeepCoordinates && !options.SkipAttributes;
+
     /// <summary>Whether a position had a measure, or some other number after its height, which is not kept.</summary>
     public bool DroppedMeasures { get; private set; }
 
@@ -97,7 +100,7 @@ internal sealed class BatchBuilder(ReadOptions options)
 
     public void EndFeature(GeometryType type, ulong? id = null)
     {
-        entries.Add(new(id.GetValueOrDefault(), id.HasValue, type, parts.Count, attributes.Length));
+        entries.Add(new(id.GetValueOrDefault(), id.HasValue, type, ZoomRange.All, parts.Count, attributes.Length));
         isBarePoints &=
             type == GeometryType.Point && id is null && attributes.Length == 0 && positionCount == entries.Count;
         featureNumber++;

@@ -60,7 +60,7 @@ internal sealed class KeyTable(ReadOptions options)
 
     private bool Keeps(string name) =>
         !options.SkipAttributes
-        && (options.Include.Count == 0 || options.Include.Contains(name))
+        && (options.Include.Count == 0 || options.Include.Contains(name) || TippecanoeKeys.Has(name))
         && !options.Exclude.Contains(name);
 
     private int Add(string? name)

@@ -42,6 +42,7 @@ internal static class JsonFeatures
         Geometry,
         Crs,
         Properties,
+        Tippecanoe,
         Id,
         Coordinates,
         Arcs,
@@ -118,6 +119,9 @@ internal static class JsonFeatures
                         throw json.Error("the feature has two geometries");
                     inner = json.TakeNull() ? GeometryType.None : ReadObject(ref json, into, isTopology, false, out _);
                     break;
+                case Member.Tippecanoe when isFeature && declared != Collection && into.KeepsTippecanoe:
+                    JsonAttributes.ReadTippecanoe(ref json, into);
+                    break;
                 case Member.Crs:
                     ReadCrs(ref json, into);
                     break;
@@ -182,6 +186,8 @@ internal static class JsonFeatures
             return Member.Features;
         if (name.SequenceEqual("crs"u8))
             return Member.Crs;
+        if (name.SequenceEqual("tippecanoe"u8))
+            return Member.Tippecanoe;
         return IsEsri(name) ? Member.Esri : Member.Foreign;
     }
 

@@ -1,5 +1,6 @@
 using System.Buffers.Text;
 using TopoTiles.Engine.Formats.Features;
+using TopoTiles.Engine.Maps;
 using TopoTiles.Engine.Plane;
 
 namespace TopoTiles.Engine.Formats.Json;
@@ -45,6 +46,29 @@ internal static class JsonAttributes
         json.Offset = start;
         ReadValue(ref json, into.Keys.IdKey, into);
         return null;
+    }
+
+    /// <summary>Keeps a feature's zooms and layer under <see cref="TippecanoeKeys"/>.</summary>
+    public static void ReadTippecanoe(ref JsonCursor json, BatchBuilder into)
+    {
+        if (json.Peek() != '{')
+        {
+            json.Skip();
+            return;
+        }
+
+        for (bool more = json.Open('{', "an object"); more; more = json.Next('}'))
+        {
+            ReadOnlySpan<byte> name = json.Name();
+            if (name.SequenceEqual("minzoom"u8))
+                ReadValue(ref json, into.Keys.Number(TippecanoeKeys.MinZoom), into);
+            else if (name.SequenceEqual("maxzoom"u8))
+                ReadValue(ref json, into.Keys.Number(TippecanoeKeys.MaxZoom), into);
+            else if (name.SequenceEqual("layer"u8))
+                ReadValue(ref json, into.Keys.Number(TippecanoeKeys.Layer), into);
+            else
+                json.Skip();
+        }
     }
 
     /// <summary>Reads the <c>crs</c> member of the 2008 specification, as text that the <c>crs</c> option could hold.</summary>

@@ -78,8 +78,8 @@ internal sealed class ExportMetadata(
         new()
         {
             ["id"] = layer.Name,
-            ["minzoom"] = MinZoom,
-            ["maxzoom"] = MaxZoom,
+            ["minzoom"] = layer.Zooms.Within(MinZoom, MaxZoom).Min,
+            ["maxzoom"] = layer.Zooms.Within(MinZoom, MaxZoom).Max,
             ["fields"] = new JsonObject(
                 layer.Fields.Select(field =>
                     KeyValuePair.Create(field.Name, (JsonNode?)(field.Type == "Mixed" ? "String" : field.Type))

@@ -179,8 +179,11 @@ internal sealed class MvtEncoder
                 oneFeature.Block(featureTags.Written);
             }
 
-            oneFeature.Byte(IdField);
-            oneFeature.Unsigned(entry.Id);
+            if (layers[layer].HasIds)
+            {
+                oneFeature.Byte(IdField);
+                oneFeature.Unsigned(entry.Id);
+            }
 
             features.Byte(FeatureField);
             features.Block(oneFeature.Written);

@@ -25,6 +25,7 @@ internal sealed class TileContent
     private readonly SeamOutlines seams = new();
     private PathsBuilder paths = new(capacity: 0);
     private byte threshold;
+    private ZoomRange zooms;
     private double scale;
 
     // The label and the last vertex of the path that is being added to.
@@ -56,6 +57,7 @@ internal sealed class TileContent
     {
         Clear();
         threshold = plan.Threshold;
+        zooms = plan.Zooms;
         scale = 1 / TileId.UnitAt(plan.Tile.Z);
         paths = room.Start();
         Dictionary<ChunkKey, Chunk> byKey = chunks.ToDictionary(chunk => chunk.Key);
@@ -112,7 +114,7 @@ internal sealed class TileContent
             return;
         foreach ((int feature, int turns) in ChunkCover.WindingsAt(around, probe, threshold))
         {
-            if (turns != 0)
+            if (turns != 0 && Shows(around, feature))
                 Wind(Number(around, feature), turns);
         }
     }
@@ -122,6 +124,8 @@ internal sealed class TileContent
         Position at = view.Chunk.Positions[vertex];
         return new Position((at.X - view.Origin.X) * scale, (at.Y - view.Origin.Y) * scale);
     }
+
+    private bool Shows(Chunk chunk, int feature) => chunk.Features[feature].Zooms.Meets(zooms);
 
     private int Number(Chunk chunk, int feature)
     {
@@ -175,10 +179,14 @@ internal sealed class TileContent
         if (!isOnSeam)
             chunk.FindOutlined(openLabel, threshold, outlined);
         foreach ((int feature, bool isBackward) in outlined)
-            Outlines.Add((Number(chunk, feature), new PathUse(paths.Count, isBackward)));
+        {
+            if (Shows(chunk, feature))
+                Outlines.Add((Number(chunk, feature), new PathUse(paths.Count, isBackward)));
+        }
+
         foreach (LineUse line in chunk.Lines[openLabel])
         {
-            if (chunk.Features[line.Feature].LineTag > threshold)
+            if (chunk.Features[line.Feature].LineTag > threshold && Shows(chunk, line.Feature))
                 Lines.Add((Number(chunk, line.Feature), new PathUse(paths.Count, line.IsBackward, line.Step)));
         }
 
@@ -191,6 +199,8 @@ internal sealed class TileContent
     {
         foreach (SeamOutlines.Outline outline in seams.Take())
         {
+            if (!Shows(outline.Chunk, outline.Feature))
+                continue;
             Outlines.Add((Number(outline.Chunk, outline.Feature), new PathUse(paths.Count, IsBackward: false)));
             paths.Add([outline.From, outline.To]);
             paths.EndPath();
@@ -213,7 +223,7 @@ internal sealed class TileContent
             if (chunk.Tags[point] <= threshold)
                 continue;
             Position at = InTile(view, point).Rounded();
-            if (TileFrame.Box.Contains(at))
+            if (TileFrame.Box.Contains(at) && Shows(chunk, chunk.Owners[point]))
                 Points.Add((Number(chunk, chunk.Owners[point]), at));
         }
     }

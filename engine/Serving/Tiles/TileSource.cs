@@ -1,4 +1,5 @@
 using TopoTiles.Engine.Chunks;
+using TopoTiles.Engine.Maps;
 using TopoTiles.Engine.Plane;
 
 namespace TopoTiles.Engine.Serving.Tiles;
@@ -16,7 +17,10 @@ internal sealed class TileSource(TileSet set, long cacheBytes = ChunkCache.Defau
     public bool Reaches(TileId tile)
     {
         IEnumerable<byte> thresholds = set.Manifest.Thresholds.Skip(Math.Min(tile.Z, set.Manifest.MaxZoom));
-        return !IsUniformBelow(tile) || thresholds.Any(at => CutAsPlanned(set.Manifest.PlanAt(tile, at)).Length > 0);
+        return !IsUniformBelow(tile) || thresholds.Any(IsFilledAt);
+
+        bool IsFilledAt(byte threshold) =>
+            CutAsPlanned(set.Manifest.PlanAt(tile, threshold) with { Zooms = ZoomRange.All }).Length > 0;
     }
 
     /// <summary>

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using TopoTiles.Engine.Chunks;
+using TopoTiles.Engine.Maps;
 using TopoTiles.Engine.Plane;
 
 namespace TopoTiles.Engine.Serving.Tiles;
@@ -83,7 +84,7 @@ internal static class Uniformity
     private static bool SeamsCancel(TilePlan plan, Chunk[] chunks)
     {
         var content = new TileContent();
-        Paths paths = content.Read(plan, chunks);
+        Paths paths = content.Read(plan with { Zooms = ZoomRange.All }, chunks);
         if (content.Lines.Count > 0)
             return false;
 

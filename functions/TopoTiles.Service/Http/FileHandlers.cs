@@ -27,6 +27,8 @@ internal sealed class FileHandlers(StorageAccount account)
 
     public Task OpenApiAsync(HttpContext http) => SendAsync(http, "openapi.json");
 
+    public Task RecipeSchemaAsync(HttpContext http) => SendAsync(http, "recipe.schema.json");
+
     private Task SendAsync(HttpContext http, string name)
     {
         if (!Files.TryGetValue(name, out var file))

@@ -19,6 +19,7 @@ internal static class Templates
     public const string Viewer = "viewer/{*path}";
     public const string Health = "health";
     public const string OpenApi = "openapi.json";
+    public const string RecipeSchema = "recipe.schema.json";
     public const string Catalogue = "maps";
     public const string Map = "maps/{id}";
     public const string Uploads = Map + "/uploads";
@@ -44,6 +45,10 @@ internal static class Routes
 
     public static readonly Route OpenApi = new(nameof(OpenApi), "GET", Templates.OpenApi, (api, http) =>
         api.Files.OpenApiAsync(http)
+    );
+
+    public static readonly Route RecipeSchema = new(nameof(RecipeSchema), "GET", Templates.RecipeSchema, (api, http) =>
+        api.Files.RecipeSchemaAsync(http)
     );
 
     public static readonly Route Health = new(nameof(Health), "GET", Templates.Health, (_, http) =>
@@ -110,6 +115,7 @@ internal static class Routes
         Home,
         Viewer,
         OpenApi,
+        RecipeSchema,
         Health,
         Catalogue,
         Status,

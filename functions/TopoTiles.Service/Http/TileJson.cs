@@ -21,8 +21,8 @@ internal static class TileJson
                 ["fields"] = new JsonObject(
                     layer.Fields.Select(field => KeyValuePair.Create(field.Name, (JsonNode?)field.Type))
                 ),
-                ["minzoom"] = 0,
-                ["maxzoom"] = manifest.MaxZoom,
+                ["minzoom"] = layer.Zooms.Within(0, manifest.MaxZoom).Min,
+                ["maxzoom"] = layer.Zooms.Within(0, manifest.MaxZoom).Max,
             }),
         ]);
         return document;
@@ -35,7 +35,7 @@ internal static class TileJson
         {
             ["tiles"] = new JsonArray(tiles),
             ["scheme"] = "xyz",
-            ["minzoom"] = 0,
+            ["minzoom"] = manifest.MinZoom,
             ["maxzoom"] = manifest.MaxZoom,
             ["bounds"] = ArrayOf(manifest.Framing.TileBounds),
         };

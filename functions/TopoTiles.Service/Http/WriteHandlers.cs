@@ -36,6 +36,8 @@ internal sealed class WriteHandlers(
         string id = NewId(http);
         Dictionary<string, string> options = OptionsOf(http);
         await using Stream body = await ReceiveAsync(http);
+        body.Position = 0;
+        UploadOptions.Parse(options, body, http.RequestAborted);
         MapRecord record = await intake.StoreAsync(id, body, options, http.RequestAborted);
         if (!record.Exists)
             throw new ProblemException(409, "The map was deleted while this upload was being stored. Upload it again.");

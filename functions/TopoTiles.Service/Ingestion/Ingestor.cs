@@ -208,17 +208,25 @@ internal sealed class Ingestor(
 
     private TileSet Build(Upload upload, Allowance allowance, IngestionProgress progress, CancellationToken cancel)
     {
-        MapOptions options = UploadOptions.Parse(upload.Options);
+        using var content = new UploadStream(uploads, upload, cancel);
+        MapOptions options = Fetching(() => UploadOptions.Parse(upload.Options, content, cancel));
         return Tiler.Build(Read, allowance.Bound(options.Tiling), progress.Built, cancel);
 
         SourceMap Read(Spill spill)
         {
-            using var content = new UploadStream(uploads, upload, cancel);
-            progress.Follow(content);
-            ReadOptions reading = options.Reading with { Spill = spill, Threads = allowance.Threads };
+            using (content)
+            {
+                progress.Follow(content);
+                ReadOptions reading = options.Reading with { Spill = spill, Threads = allowance.Threads };
+                return Fetching(() => MapReader.Read(content, upload.Map, reading, cancel));
+            }
+        }
+
+        T Fetching<T>(Func<T> read)
+        {
             try
             {
-                return MapReader.Read(content, upload.Map, reading, cancel);
+                return read();
             }
             finally
             {

@@ -1,7 +1,9 @@
 using System.Buffers.Text;
 using System.Text;
 using TopoTiles.Engine;
+using TopoTiles.Engine.Formats.Containers;
 using TopoTiles.Engine.Maps;
+using TopoTiles.Engine.Maps.Recipes;
 
 namespace TopoTiles.Service.Storage;
 
@@ -34,10 +36,22 @@ internal static class UploadOptions
         };
 
     /// <exception cref="MapException">An option has a bad value.</exception>
-    public static MapOptions Parse(IReadOnlyDictionary<string, string> options) =>
+    public static MapOptions Parse(IReadOnlyDictionary<string, string> options, string? recipeInZip = null) =>
         AccessOf(options) == Access.Invalid
             ? throw new MapException($"The option access is '{options[AccessName]}'. Make it public or private.")
-            : MapOptions.Parse(options);
+            : MapOptions.Parse(options, recipeInZip);
+
+    /// <summary>With the recipe in the upload, if that is a zip and no option takes its place.</summary>
+    /// <exception cref="MapException">An option or that recipe cannot be used.</exception>
+    public static MapOptions Parse(
+        IReadOnlyDictionary<string, string> options,
+        Stream content,
+        CancellationToken cancel
+    )
+    {
+        bool hasRecipe = !string.IsNullOrWhiteSpace(options.GetValueOrDefault(RecipeDocument.Option));
+        return Parse(options, hasRecipe ? null : ZipRecipe.Find(content, cancel));
+    }
 
     /// <exception cref="MapException">The options are too long to store.</exception>
     public static Dictionary<string, string> ToMetadata(IReadOnlyDictionary<string, string> options)
@@ -46,7 +60,8 @@ internal static class UploadOptions
         return metadata.Sum(item => item.Key.Length + item.Value.Length) <= MaxMetadataBytes
             ? metadata
             : throw new MapException(
-                $"The options take more than the {MaxMetadataBytes} bytes that a blob's metadata holds. Shorten them."
+                $"The options take more than the {MaxMetadataBytes} bytes that a blob's metadata holds. Shorten them, "
+                    + $"or zip the map with its recipe as {RecipeDocument.FileName}."
             );
     }
 

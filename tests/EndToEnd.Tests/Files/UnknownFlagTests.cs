@@ -18,7 +18,8 @@ public sealed class UnknownFlagTests
     [InlineData("export a.json -o out.pmtiles -zg", "ours is --maxzoom, which follows from the data")]
     [InlineData("export a.json -o out.pmtiles -y name", "ours is --include.")]
     [InlineData("export a.json -o out.pmtiles --maximum-tile-bytes=9", "ours is --maxtilebytes.")]
-    [InlineData("export a.json -o out.pmtiles -Z3", "It is tippecanoe's, and we have none like it")]
+    [InlineData("export a.json -o out.pmtiles -Z3", "It is tippecanoe's, and ours is --minzoom.")]
+    [InlineData("export a.json -o out.pmtiles -P", "It is tippecanoe's, and we have none like it")]
     [InlineData("export a.json -o out.pmtiles --hilbert", "It is tippecanoe's, and we have none like it.")]
     [InlineData("rank a.json -o out.geojson -z 9", "ours is --maxzoom (in serve, upload, export)")]
     public async Task An_unknown_flag_is_called_one_with_what_may_be_meant(string call, string expected)

@@ -146,7 +146,12 @@ public sealed class SpilledReadingTests
         static Position[] Sorted(IEnumerable<Position> all) => [.. all.OrderBy(vertex => (vertex.X, vertex.Y))];
 
         static FeatureBatch BatchOf(Position[] line) =>
-            new(line, [new(PartKind.Line, line.Length)], [new(0, false, GeometryType.LineString, 1, 0)], []);
+            new(
+                line,
+                [new(PartKind.Line, line.Length)],
+                [new(0, false, GeometryType.LineString, ZoomRange.All, 1, 0)],
+                []
+            );
     }
 
     [Theory]

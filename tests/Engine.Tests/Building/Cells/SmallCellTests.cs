@@ -146,10 +146,10 @@ public class SmallCellTests
 
     private static double StepOf(int seed) => GuaranteeTests.Cell + (seed % 3 == 0 ? 77 : 0);
 
-    private static SourceMap Place(int seed) => GuaranteeTests.Place(new DegenerateMaps(seed).Next(), StepOf(seed));
+    internal static SourceMap Place(int seed) => GuaranteeTests.Place(new DegenerateMaps(seed).Next(), StepOf(seed));
 
     /// <summary>A large tolerance has the deepest cells simplify, and a tiny budget has them thin.</summary>
-    private static TilingOptions Options(int seed) =>
+    internal static TilingOptions Options(int seed) =>
         new()
         {
             CellCapacity = 40,
@@ -167,7 +167,7 @@ public class SmallCellTests
         Place(seed).Tiles(Options(seed) with { Method = method });
 
     /// <summary>Each threshold at which anything leaves, or a parent takes over.</summary>
-    private static IEnumerable<byte> ThresholdsOf(TileSet set) =>
+    internal static IEnumerable<byte> ThresholdsOf(TileSet set) =>
         set
             .Chunks.Keys.Select(key => Chunk.Decode(set.Chunks[key]))
             .SelectMany(chunk => chunk.Tags.Concat(chunk.Faces.Select(face => face.Tag)))

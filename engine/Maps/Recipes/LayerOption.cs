@@ -1,0 +1,112 @@
+using System.Text.Json;
+using TopoTiles.Engine.Maps.Expressions;
+using TopoTiles.Engine.Plane;
+
+namespace TopoTiles.Engine.Maps.Recipes;
+
+/// <summary>How a layer option is written as a flag, a query parameter or blob metadata.</summary>
+internal enum FlagSyntax
+{
+    Json,
+    Name,
+
+    /// <summary>Separated by commas.</summary>
+    Names,
+}
+
+/// <summary>An option that an entry of the recipe takes, and that the whole map takes for all its layers.</summary>
+/// <param name="Name">Its name in both.</param>
+/// <param name="Syntax">How it is written outside the recipe.</param>
+/// <param name="Apply">Sets it, or refuses the value.</param>
+/// <param name="Help">Null if, outside an entry, the name means something else.</param>
+internal sealed record LayerOption(
+    string Name,
+    FlagSyntax Syntax,
+    Func<LayerSettings, JsonPlace, LayerSettings> Apply,
+    string? Help
+)
+{
+    private const string NoIds = "none";
+
+    public static IReadOnlyList<LayerOption> All { get; } =
+    [
+        new(
+            "include",
+            FlagSyntax.Names,
+            (layer, value) => layer with { Include = Mentions(value) },
+            "The attributes to keep, separated by commas. The default is all."
+        ),
+        new(
+            "exclude",
+            FlagSyntax.Names,
+            (layer, value) => layer with { Exclude = Mentions(value) },
+            "The attributes to drop, separated by commas."
+        ),
+        new(
+            "filter",
+            FlagSyntax.Json,
+            (layer, value) => layer with { Filter = Expression.Parse(value, ValueKind.Boolean) },
+            "A MapLibre expression. Only features for which it is true are read."
+        ),
+        new(
+            "minzoom",
+            FlagSyntax.Json,
+            (layer, value) => layer with { MinZoom = Zoom(value) },
+            "The first zoom that shows the features, as a number or an expression. The default is 0."
+        ),
+        new("maxzoom", FlagSyntax.Json, (layer, value) => layer with { MaxZoom = Zoom(value) }, Help: null),
+        new(
+            "featureid",
+            FlagSyntax.Name,
+            WithFeatureId,
+            "The attribute that holds each feature's id, or none to write no ids into tiles."
+        ),
+        new(
+            "dissolve",
+            FlagSyntax.Names,
+            (layer, value) => layer with { Dissolve = Mentions(value) },
+            "Attributes, separated by commas. Polygons that agree in them become one feature, as do lines."
+        ),
+    ];
+
+    public static IEnumerable<LayerOption> OfMap => All.Where(option => option.Help is not null);
+
+    /// <summary>The value as the recipe would have it.</summary>
+    public JsonPlace FromFlag(string text)
+    {
+        string owner = $"the option '{Name}'";
+        return Syntax switch
+        {
+            FlagSyntax.Name => new JsonPlace(JsonSerializer.SerializeToElement(text), owner),
+            FlagSyntax.Names => new JsonPlace(JsonSerializer.SerializeToElement(MapOptions.Split(text)), owner),
+            _ => JsonPlace.Parse(text, owner, example: "[\"has\", \"name\"] or 5"),
+        };
+    }
+
+    private static Mention[] Mentions(JsonPlace value) =>
+        [.. value.Names().Select(name => new Mention(name, value.ToString()))];
+
+    private static LayerSettings WithFeatureId(LayerSettings layer, JsonPlace value) =>
+        value.Name() == NoIds
+            ? layer with
+            {
+                FeatureId = null,
+                HasIds = false,
+            }
+            : layer with
+            {
+                FeatureId = new Mention(value.Name(), value.ToString()),
+                HasIds = true,
+            };
+
+    private static Expression Zoom(JsonPlace value)
+    {
+        bool isZoom =
+            value.Kind == JsonValueKind.Number
+            && Value.Of(value.Json).Number is >= 0 and <= TileId.MaxZoom and var zoom
+            && double.IsInteger(zoom);
+        return isZoom || value.Kind == JsonValueKind.Array
+            ? Expression.Parse(value, ValueKind.Number)
+            : throw value.NotA($"a whole number from 0 to {TileId.MaxZoom}, or an expression");
+    }
+}

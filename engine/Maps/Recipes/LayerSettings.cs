@@ -1,0 +1,49 @@
+using TopoTiles.Engine.Maps.Expressions;
+
+namespace TopoTiles.Engine.Maps.Recipes;
+
+/// <summary>An attribute that the user named, and where. It is worth a warning if no layer has it.</summary>
+internal sealed record Mention(string Attribute, string Place);
+
+/// <summary>What the options and the recipe say of one layer. <see cref="LayerOption"/> has their names.</summary>
+internal sealed record LayerSettings
+{
+    public static LayerSettings None { get; } = new();
+
+    /// <summary>Only features for which it is true are kept.</summary>
+    public Expression? Filter { get; init; }
+
+    public Expression? MinZoom { get; init; }
+
+    public Expression? MaxZoom { get; init; }
+
+    /// <summary>The attributes to keep, or none to keep all.</summary>
+    public IReadOnlyList<Mention> Include { get; init; } = [];
+
+    public IReadOnlyList<Mention> Exclude { get; init; } = [];
+
+    /// <summary>The attribute that holds each feature's id.</summary>
+    public Mention? FeatureId { get; init; }
+
+    /// <summary>Whether tiles have the features' ids.</summary>
+    public bool HasIds { get; init; } = true;
+
+    /// <summary>The attributes in which polygons, or lines, agree if they are to be one feature.</summary>
+    public IReadOnlyList<Mention> Dissolve { get; init; } = [];
+
+    public bool DropsAll => Filter?.Constant is { IsTrue: false };
+
+    public IEnumerable<Mention> Mentions =>
+        [
+            .. MentionsOf(Filter),
+            .. MentionsOf(MinZoom),
+            .. MentionsOf(MaxZoom),
+            .. Include,
+            .. Exclude,
+            .. FeatureId is null ? [] : new[] { FeatureId },
+            .. Dissolve,
+        ];
+
+    private static IEnumerable<Mention> MentionsOf(Expression? expression) =>
+        expression?.Attributes.Select(name => new Mention(name, expression.Place)) ?? [];
+}
