@@ -29,6 +29,8 @@ internal static class TippecanoeFlags
         new("-j --feature-filter -J --feature-filter-file", "--filter", ", which takes a MapLibre expression"),
         new("--use-attribute-for-id --convert-stringified-ids-to-numbers", "--featureid"),
         new("-ac --coalesce", "--dissolve", ", which names the attributes that must agree"),
+        new("-K --cluster-distance", "--cluster", ", in pixels of a 512-pixel tile"),
+        new("-E --accumulate-attribute", "--sum", ", which names the attributes that clusters add up"),
         new("-f --force -F --allow-existing", null, ": leave it out"),
         new("-L --named-layer", "--recipe", ", where each layer names its source"),
         new("-P --read-parallel", null, ": files are read in parallel already"),
@@ -39,14 +41,14 @@ internal static class TippecanoeFlags
         ),
         new("-ai --generate-ids", null, ": every feature gets an id, unless --featureid is none"),
         new(
-            "-a -p -n -N -R -d -D -m -X -T -Y -E -r -B -K -k -g -b -C -c -t -q -Q -U -u -v --additional "
+            "-a -p -n -N -R -d -D -m -X -T -Y -r -B -k -g -b -C -c -t -q -Q -U -u -v --additional "
                 + "--prevent --name --description --extend-zooms-if-still-dropping --one-tile --full-detail --low-detail "
                 + "--extend-zooms-if-still-dropping-maximum --generate-variable-depth-tile-pyramid --minimum-detail "
-                + "--extra-detail --exclude-all --attribute-type --attribute-description --accumulate-attribute "
+                + "--extra-detail --exclude-all --attribute-type --attribute-description "
                 + "--set-attribute --empty-csv-columns-are-null --single-precision "
                 + "--maximum-string-attribute-length "
                 + "--drop-rate --base-zoom --drop-denser --limit-base-zoom-to-maximum-zoom --drop-lines --drop-polygons "
-                + "--cluster-distance --cluster-maxzoom --preserve-point-density-threshold --retain-points-multiplier "
+                + "--cluster-maxzoom --preserve-point-density-threshold --retain-points-multiplier "
                 + "--gamma --increase-gamma-as-needed --cluster-densest-as-needed --simplify-only-low-zooms "
                 + "--simplification-at-maximum-zoom --no-tiny-polygon-reduction --tiny-polygon-size --grid-low-zooms "
                 + "--no-tiny-polygon-reduction-at-maximum-zoom --buffer --no-clipping --no-duplication "

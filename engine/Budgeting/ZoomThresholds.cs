@@ -89,6 +89,7 @@ internal sealed class ZoomThresholds
             (true, true) => "control points and static layers allow no more simplification",
             (true, false) => "control points allow no more simplification",
             (false, true) => "static layers are never simplified",
+            _ when map.Layers.Any(layer => layer.Clusters > 0) => "clusters are never thinned, so try a larger radius",
             _ => "what is left cannot go without breaking the map's topology",
         };
 

@@ -128,7 +128,10 @@ internal sealed record Manifest
 
     /// <summary>A <paramref name="tolerance"/>, in pixels, can make the tile coarser than its zoom's threshold, but never finer.</summary>
     public TilePlan Plan(TileId tile, double? tolerance = null) =>
-        PlanAt(tile, Math.Max(Thresholds[Math.Min(tile.Z, MaxZoom)], TagCode.OfTolerance(tolerance ?? 0, tile.Z)));
+        PlanAt(tile, Math.Max(Thresholds[Math.Min(tile.Z, MaxZoom)], TagCode.OfTolerance(tolerance ?? 0, tile.Z))) with
+        {
+            IsUnclustered = tile.Z >= MaxZoom,
+        };
 
     public TilePlan PlanAt(TileId tile, byte threshold) => TilePlan.Of([Tree], tile, threshold);
 

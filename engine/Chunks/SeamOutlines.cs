@@ -31,7 +31,9 @@ internal sealed class SeamOutlines
         void AddSide(int face, int turns)
         {
             if (!chunk.CoverAt(face, threshold).IsEmpty)
-                sides.Add(new Side(line, turns, Math.Min(start, end), Math.Max(start, end), cell, chunk, face, threshold));
+                sides.Add(
+                    new Side(line, turns, Math.Min(start, end), Math.Max(start, end), cell, chunk, face, threshold)
+                );
         }
     }
 
@@ -44,7 +46,13 @@ internal sealed class SeamOutlines
             Side side = sides[i];
             bool followsOne = i > 0 && sides[i - 1].LeadsInto(side);
             bool followsInChunk = followsOne && sides[i - 1].Chunk == side.Chunk;
-            AddChanges(side, side.Low, followsInChunk ? sides[i - 1].Face : Chunk.NoFace, side.Face, isEnd: !followsOne);
+            AddChanges(
+                side,
+                side.Low,
+                followsInChunk ? sides[i - 1].Face : Chunk.NoFace,
+                side.Face,
+                isEnd: !followsOne
+            );
 
             bool goesOn = i + 1 < sides.Count && side.LeadsInto(sides[i + 1]);
             if (!goesOn || sides[i + 1].Chunk != side.Chunk)
@@ -129,7 +137,15 @@ internal sealed class SeamOutlines
 
     /// <summary>A place on a line where a feature's outline begins or ends. <c>Index</c> is its place in the map.
     /// <c>IsEnd</c> tells that its cell has no cover further along the line.</summary>
-    private readonly record struct Change(Line Line, int Index, double At, int Turns, bool IsEnd, Chunk Chunk, int Feature)
+    private readonly record struct Change(
+        Line Line,
+        int Index,
+        double At,
+        int Turns,
+        bool IsEnd,
+        Chunk Chunk,
+        int Feature
+    )
     {
         public (Line, int, double) Place => (Line, Index, At);
     }

@@ -15,6 +15,9 @@ internal sealed record TilePlan(TileId Tile, byte Threshold, IReadOnlyList<Sheet
     /// <summary>A feature is drawn only if it shows at one of these. By default, that is the tile's own.</summary>
     public ZoomRange Zooms { get; init; } = new(Tile.Z, Tile.Z);
 
+    /// <summary>Whether clusters give way to their points, as they do from the map's last zoom on.</summary>
+    public bool IsUnclustered { get; init; } = Threshold == TagCode.Finest;
+
     /// <summary>The chunks of all the sheets, once each.</summary>
     public IReadOnlyList<ChunkKey> Keys { get; } =
         Sheets is [Sheet only] ? only.Keys : [.. Sheets.SelectMany(sheet => sheet.Keys).Distinct()];

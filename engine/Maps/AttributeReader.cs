@@ -5,8 +5,8 @@ namespace TopoTiles.Engine.Maps;
 /// <summary>Steps through the attributes that an <see cref="AttributeWriter"/> packed.</summary>
 internal ref struct AttributeReader(ReadOnlySpan<byte> packed)
 {
-    private readonly ReadOnlySpan<byte> packed = packed;
-    private ByteReader bytes = new(packed);
+    private readonly ReadOnlySpan<byte> packed = Priority.Skip(packed);
+    private ByteReader bytes = new(Priority.Skip(packed));
 
     public int Key { get; private set; }
 

@@ -17,15 +17,22 @@ internal enum AttributeKind : byte
 
     /// <summary>An object or an array, as JSON text.</summary>
     Json = 7,
+
+    /// <summary>No attribute, but the feature's <see cref="Maps.Priority"/>.</summary>
+    Priority = 8,
 }
 
 /// <summary>Packs one feature's attributes: for each, its key's index, its kind and its value.</summary>
 internal sealed class AttributeWriter
 {
+    private const double LargestExactInteger = 1L << 53;
+
     private readonly ByteWriter bytes = new();
 
     /// <summary>The number of bytes written since <see cref="Finish"/>.</summary>
     public int Length => bytes.Length;
+
+    public static bool IsWhole(double number) => double.IsInteger(number) && Math.Abs(number) < LargestExactInteger;
 
     public void Null(int key) => Begin(key, AttributeKind.Null);
 
@@ -36,6 +43,18 @@ internal sealed class AttributeWriter
     public void Unsigned(int key, ulong value) => Begin(key, AttributeKind.Unsigned).Unsigned(value);
 
     public void Real(int key, double value) => Begin(key, AttributeKind.Real).Real(value);
+
+    /// <summary>As an integer, if it is whole and exact.</summary>
+    public void Number(int key, double value)
+    {
+        if (IsWhole(value))
+            Integer(key, (long)value);
+        else
+            Real(key, value);
+    }
+
+    /// <summary>It must come before the attributes.</summary>
+    public void Priority(double value) => Begin(0, AttributeKind.Priority).Real(value);
 
     public void Text(int key, string value) => Begin(key, AttributeKind.Text).Text(value);
 

@@ -51,6 +51,10 @@ internal sealed record MapFeatures(MapFeature[] All, LayerRole[] Roles)
     /// <summary>For the features of a cell: the area of each one's polygons, in this cell and beyond it.</summary>
     public float[] WholeAreas { get; init; } = [];
 
+    public bool HavePriorities => Array.Exists(All, feature => Priority.In(feature.Attributes.Span) is not null);
+
+    public double? PriorityOf(int feature) => Priority.In(All[feature].Attributes.Span);
+
     public bool IsStatic(int feature) => Roles[All[feature].Layer] == LayerRole.Static;
 }
 

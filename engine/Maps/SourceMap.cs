@@ -28,7 +28,14 @@ internal sealed record SourceLayer(string Name, IReadOnlyList<string> Keys, IRea
 
     /// <summary>Whether its features were joined from others. The polygons of one may then touch and overlap.</summary>
     public bool IsDissolved { get; init; }
+
+    public ClusterFacts Clusters { get; init; }
 }
+
+/// <summary>What a layer's features no longer tell once its points have been clustered.</summary>
+/// <param name="Count">How many of them are clusters.</param>
+/// <param name="LastMinZoom">The zoom by which all its points have come in, alone or in a cluster.</param>
+internal readonly record struct ClusterFacts(int Count, int LastMinZoom);
 
 /// <summary>One feature. A null or empty geometry has no parts.</summary>
 /// <param name="Id">Its own id if that is a non-negative integer, or else one that is unique in its layer.</param>

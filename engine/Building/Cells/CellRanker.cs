@@ -55,7 +55,7 @@ internal sealed class CellRanker(TilingOptions options)
         var reprieve = Reprieve.For(options.Tolerance * TileId.UnitsPerPixel, ladder.AreaAbove(0));
         Exits exits = ExitsOf(cell);
         PointSet points = exits.Cap(
-            crowding.Thins ? PointThinning.Tag(cell.Points, cell.Features, cell.Id.Square, crowding.Floor) : cell.Points
+            crowding.Thins ? PointThinning.Tag(cell.Points, cell.Features, cell.Id, crowding.Floor) : cell.Points
         );
         PointSet[] obstacles = [points, cell.Control, cell.Ghosts];
 

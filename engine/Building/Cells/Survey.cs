@@ -64,6 +64,7 @@ internal sealed class Survey(SpilledMap map)
         int repaired = CountOf(traits, Traits.Repaired);
         int empty = traits.Length - (int)map.World.Load.Features;
         int collapsed = traits.Length - drawn - empty;
+        int clusters = map.Layers.Sum(layer => layer.Clusters);
 
         List<string> warnings = [.. map.Warnings];
         if (empty > 0)
@@ -81,7 +82,14 @@ internal sealed class Survey(SpilledMap map)
             Attribution = attribution,
             Warnings = warnings,
             Layers = Layers(),
-            Counts = new MapCounts(drawn, empty + collapsed, repaired, Capped(vertices), Capped(arcs), Capped(faces)),
+            Counts = new MapCounts(
+                drawn - clusters,
+                empty + collapsed,
+                repaired,
+                Capped(vertices - clusters),
+                Capped(arcs),
+                Capped(faces)
+            ),
             Thresholds = [TagCode.Finest],
             Tree = tree,
         };
@@ -94,7 +102,7 @@ internal sealed class Survey(SpilledMap map)
             .. map.Layers.Select(layer => new LayerInfo(
                 layer.Name,
                 layer.Fields,
-                CountOf(traits.AsSpan(layer.First, layer.Count), Traits.Points),
+                CountOf(traits.AsSpan(layer.First, layer.Count), Traits.Points) - layer.Clusters,
                 CountOf(traits.AsSpan(layer.First, layer.Count), Traits.Lines),
                 CountOf(traits.AsSpan(layer.First, layer.Count), Traits.Polygons)
             )

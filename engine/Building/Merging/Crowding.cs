@@ -35,6 +35,9 @@ internal sealed class Crowding
     /// <summary>The lowest tag that anything gets for being in a crowd.</summary>
     public double Floor { get; }
 
+    /// <summary>The zoom's own threshold, if <see cref="IsSheltered"/>.</summary>
+    public double Nominal => nominal;
+
     public bool Thins => double.IsFinite(Floor);
 
     /// <summary>Whether it carries on the thinning of a deeper zoom, budget or not.</summary>

@@ -31,11 +31,12 @@ internal sealed class FaceMerger
 
     // By feature.
     private readonly int[] facesLeft;
+    private readonly Precedence precedence;
 
     // By neighbour of the face that is merging.
     private readonly Dictionary<int, double> sharedLengths = [];
 
-    private FaceMerger(MapTopology map, MapFeatures features, double[] holds, Workers workers)
+    private FaceMerger(MapTopology map, MapFeatures features, double[] holds, Crowding crowding, Workers workers)
     {
         this.map = map;
         this.features = features;
@@ -46,6 +47,7 @@ internal sealed class FaceMerger
         areas = [.. map.Faces.Areas];
         borders = new FaceBorders(map.Faces);
         facesLeft = CountFaces(map, features);
+        precedence = Precedence.OfFaces(map, features, crowding);
         isCut = new bool[map.Faces.Count];
         foreach (HalfArc half in map.FrameRoute)
             MarkAsCut(map.Faces.Left(half));
@@ -64,7 +66,7 @@ internal sealed class FaceMerger
         // Its covers change as features leave.
         exits ??= Exits.None;
         MapTopology own = exits.IsEmpty ? map : map with { CoverOf = [.. map.CoverOf] };
-        var merger = new FaceMerger(own, features, PointHolds.Of(map, points, workers), workers);
+        var merger = new FaceMerger(own, features, PointHolds.Of(map, points, workers), crowding, workers);
         merger.JoinEqualCovers(Merges.Absent);
         merger.MergeSmallestFirst(reprieve, crowding, exits, workers.Cancel);
         return merger.merges;
@@ -221,7 +223,10 @@ internal sealed class FaceMerger
         }
 
         double shelter = crowding.ShelterAt(map.Graph.At(borders.First(face), 0));
-        double bySize = crowding.OfShape(isLast ? reprieve.Tag(area) : area, area * shelter);
+        double bySize = crowding.OfShape(
+            isLast ? reprieve.Tag(area) : area,
+            precedence.AreaOf(area, map.Cover(face)) * shelter
+        );
         return Math.Max(holds[face], bySize);
     }
 

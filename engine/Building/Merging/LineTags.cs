@@ -33,7 +33,7 @@ internal sealed record LineTags(double[] ByFeature, IReadOnlyList<(List<int> Fea
         if (!crowding.Thins)
             return new LineTags(tags, []);
 
-        var strokes = new Strokes(map, leaving, features.Count, crowding, sourceLength);
+        var strokes = new Strokes(map, leaving, features, crowding, sourceLength);
         Dictionary<int, (List<int> Features, double Tag)> cut = [];
         for (int feature = 0; feature < tags.Length; feature++)
         {

@@ -6,23 +6,27 @@ namespace TopoTiles.Engine.Building.Merging;
 
 /// <summary>
 /// Tags points so that they thin out evenly: crowds first, and lone points last. Each cell of a quadtree keeps one of
-/// its points, picked by hash, and a point's tag is about the area of the largest cell that it stands for.
+/// its points, picked by priority and then by hash, and a point's tag is about the area of the largest cell that it stands for.
 /// </summary>
 internal static class PointThinning
 {
     /// <summary>No tag is below <paramref name="floor"/>.</summary>
-    public static PointSet Tag(PointSet points, MapFeatures features, Box square, double floor)
+    public static PointSet Tag(PointSet points, MapFeatures features, TileId cell, double floor)
     {
         int[] featureOf = points.Tree.Ids!;
-        int[] thinned = [.. Enumerable.Range(0, points.Count).Where(point => !features.IsStatic(featureOf[point]))];
+        int[] thinned = [.. Enumerable.Range(0, points.Count).Where(point => MayLeave(featureOf[point]))];
         double[] tags = [.. Enumerable.Repeat(double.PositiveInfinity, points.Count)];
         if (thinned.Length > 0)
-            new Election(points.Tree, features, tags, floor).Elect(thinned, square);
+            new Election(points.Tree, features, cell.Z, tags, floor).Elect(thinned, cell.Square);
 
         return points with
         {
             Tags = tags,
         };
+
+        // Clusters have thinned their layer already, and their counts must add up.
+        bool MayLeave(int feature) =>
+            !features.IsStatic(feature) && features.All[feature].Zooms.Clustering == Clustering.None;
     }
 
     /// <summary>
@@ -34,7 +38,7 @@ internal static class PointThinning
         return Math.Pow(2, fraction);
     }
 
-    private sealed class Election(PointTree points, MapFeatures features, double[] tags, double floor)
+    private sealed class Election(PointTree points, MapFeatures features, int zoom, double[] tags, double floor)
     {
         private readonly Position[] positions = points.Positions;
 
@@ -65,11 +69,17 @@ internal static class PointThinning
             return lowWins ? low : high;
         }
 
-        /// <summary>A point that shows from an earlier zoom must not give way to one that is about to go.</summary>
         private bool Beats(int point, int other)
         {
-            int byZoom = features.All[points.Ids![point]].Zooms.Min - features.All[points.Ids[other]].Zooms.Min;
-            return byZoom != 0 ? byZoom < 0 : positions[point].Hash() <= positions[other].Hash();
+            int order = ClaimOf(points.Ids![point]).CompareTo(ClaimOf(points.Ids[other]));
+            return order != 0 ? order > 0 : positions[point].Hash() <= positions[other].Hash();
+        }
+
+        /// <summary>Whatever its priority, a point that goes for its zoom within this cell must not displace one that stays.</summary>
+        private (int, double, int) ClaimOf(int feature)
+        {
+            int first = features.All[feature].Zooms.Min;
+            return (-Math.Max(first, zoom), features.PriorityOf(feature) ?? 0, -first);
         }
 
         /// <summary>Moves the points that are below the centre on one axis to the front, and counts them.</summary>

@@ -7,7 +7,8 @@ namespace TopoTiles.Engine.Building.Merging;
 
 /// <summary>
 /// Tells when lines give way in a crowd: short ones go first, and dead ends before through-routes. Features that carry
-/// on from each other nearly straight form a stroke, and leave together, so a street cut into blocks stays whole.
+/// on from each other nearly straight, with one priority, form a stroke. They leave together, so a street cut into blocks
+/// stays whole.
 /// </summary>
 internal sealed class Strokes
 {
@@ -26,17 +27,23 @@ internal sealed class Strokes
 
     /// <param name="map">The arcs.</param>
     /// <param name="leaving">For each node, the half-arcs that leave it with a line on them.</param>
-    /// <param name="features">The number of features.</param>
+    /// <param name="features">Their priorities.</param>
     /// <param name="crowding">The shelter of each place.</param>
     /// <param name="sourceLength">The length of the lines in the leaves that this cell was made of, or null if it is a leaf.</param>
-    public Strokes(MapTopology map, Lists<HalfArc> leaving, int features, Crowding crowding, double? sourceLength)
+    public Strokes(
+        MapTopology map,
+        Lists<HalfArc> leaving,
+        MapFeatures features,
+        Crowding crowding,
+        double? sourceLength
+    )
     {
-        sameStroke = new DisjointSets(features);
+        sameStroke = new DisjointSets(features.Count);
         for (int node = 0; node < leaving.Count; node++)
-            JoinStraightest(map, leaving[node], sameStroke);
+            JoinStraightest(map, leaving[node], features, sameStroke);
 
         // In a parent, a stroke may end loosely only because what it led to has gone.
-        strokes = new Stroke[features];
+        strokes = new Stroke[features.Count];
         Array.Fill(strokes, new Stroke(mayBeDeadEnd: sourceLength is null));
         for (int arc = 0; arc < map.Graph.Count; arc++)
         {
@@ -44,7 +51,7 @@ internal sealed class Strokes
                 strokes[sameStroke.Find(line.Feature)].Add(arc, map, leaving, crowding);
         }
 
-        tags = TagsOf(strokes, sourceLength);
+        tags = TagsOf(strokes, features, sourceLength);
     }
 
     public int Of(int feature) => sameStroke.Find(feature);
@@ -60,7 +67,7 @@ internal sealed class Strokes
     /// strokes are, and the share of the network that outlasts it tells how much further that is by then. So no zoom is
     /// left blank.
     /// </summary>
-    private static double[] TagsOf(Stroke[] strokes, double? sourceLength)
+    private static double[] TagsOf(Stroke[] strokes, MapFeatures features, double? sourceLength)
     {
         double[] tags = [.. Enumerable.Repeat(double.PositiveInfinity, strokes.Length)];
         IEnumerable<int> byImportance = Enumerable
@@ -78,13 +85,23 @@ internal sealed class Strokes
             outlastingArcs += stroke.Arcs;
             double blockLength = stroke.Length / stroke.Arcs;
             double spacing = blockLength / (shareLeft * outlastingArcs / allArcs);
-            tags[index] = stroke.Weight * stroke.Shelter * Math.Pow(spacing / 2, 2);
+            tags[index] = stroke.Weight * Math.Pow(spacing / 2, 2);
         }
 
+        int[] drawn = [.. Enumerable.Range(0, strokes.Length).Where(index => strokes[index].Arcs > 0)];
+        if (features.HavePriorities)
+            Precedence.Trade(tags, drawn, features);
+        foreach (int index in drawn)
+            tags[index] *= strokes[index].Shelter;
         return tags;
     }
 
-    private static void JoinStraightest(MapTopology map, Span<HalfArc> fan, DisjointSets sameStroke)
+    private static void JoinStraightest(
+        MapTopology map,
+        Span<HalfArc> fan,
+        MapFeatures features,
+        DisjointSets sameStroke
+    )
     {
         if (fan.Length > BusiestJunction)
             return;
@@ -99,7 +116,8 @@ internal sealed class Strokes
             // Where a feature runs on through the node, one that merely ends there does not join it.
             int feature = FirstFeatureOn(map, half);
             int other = FirstFeatureOn(map, onward);
-            if (CountOf(map, fan, feature) == 1 && CountOf(map, fan, other) == 1)
+            bool bothEnd = CountOf(map, fan, feature) == 1 && CountOf(map, fan, other) == 1;
+            if (bothEnd && features.PriorityOf(feature) == features.PriorityOf(other))
                 sameStroke.Join(feature, other);
         }
     }

@@ -21,7 +21,7 @@ internal static class Dissolver
         SourceFeature? first = null;
         int positionsOfGroup = 0;
         int positionsBeforeBatch = 0;
-        var sorter = new FeatureSorter(Comparer<SourceFeature>.Create(Compare), spill, workers);
+        var sorter = new FeatureSorter(Comparer<SourceFeature>.Create(InOrder), spill, workers);
         foreach (SourceFeature feature in sorter.Sort(features))
         {
             bool goesOn = first is { } known && Joins(feature) && Compare(known, feature) == 0;
@@ -63,13 +63,22 @@ internal static class Dissolver
         return shape;
     }
 
+    /// <summary>A group begins with its greatest priority, and so takes that.</summary>
+    private static int InOrder(SourceFeature a, SourceFeature b)
+    {
+        int byGroup = Compare(a, b);
+        if (byGroup != 0 || !Joins(a))
+            return byGroup;
+        return Nullable.Compare(Priority.In(b.Attributes.Span), Priority.In(a.Attributes.Span));
+    }
+
     /// <summary>Polygons come first, so that lines and points are drawn over them.</summary>
     private static int Compare(SourceFeature a, SourceFeature b)
     {
         int byShape = (int)ShapeOf(b) - (int)ShapeOf(a);
         if (byShape != 0 || !Joins(a))
             return byShape;
-        int byValues = a.Attributes.Span.SequenceCompareTo(b.Attributes.Span);
+        int byValues = Priority.Skip(a.Attributes.Span).SequenceCompareTo(Priority.Skip(b.Attributes.Span));
         return byValues != 0 ? byValues : (a.Zooms.Min, a.Zooms.Max).CompareTo((b.Zooms.Min, b.Zooms.Max));
     }
 }

@@ -9,14 +9,13 @@ namespace TopoTiles.Engine.Building.Shaping;
 /// <summary>Applies a layer's settings to the features of one of its sources. One thread uses it.</summary>
 internal sealed class FeatureShaper
 {
-    private const double LargestExactInteger = 1L << 53;
-
     private readonly LayerSettings settings;
     private readonly LayerKeys keys;
     private readonly FeatureView view;
     private readonly int[] numbers;
     private readonly string[] dissolvedBy;
     private readonly string? idAttribute;
+    private readonly Expression? priority;
     private readonly bool hasOwnZooms;
     private readonly bool keepsSpareIds;
     private readonly AttributeWriter attributes = new();
@@ -29,6 +28,7 @@ internal sealed class FeatureShaper
         numbers = keys.NumbersOf(source);
         dissolvedBy = DissolvedBy(plan, keys);
         idAttribute = settings.FeatureId is { Attribute: var name } && keys.Has(name) ? name : null;
+        priority = settings.Priority is { } given && CanApply(given, keys) ? given : null;
         hasOwnZooms = source.Keys.Any(TippecanoeKeys.Has);
 
         // The ids that were made up for one source are the same whatever the filter. Those of two would clash.
@@ -56,6 +56,9 @@ internal sealed class FeatureShaper
         if (min > max)
             return null;
 
+        if (priority is not null)
+            attributes.Priority(Evaluate(priority, "get the lowest priority")?.Number ?? double.NegativeInfinity);
+
         ulong? id = idAttribute is null ? OwnId(feature) : IdIn(idAttribute);
         return feature with
         {
@@ -66,14 +69,16 @@ internal sealed class FeatureShaper
         };
     }
 
-    private static bool IsWhole(double number) => double.IsInteger(number) && Math.Abs(number) < LargestExactInteger;
+    private static bool CanApply(Expression expression, LayerKeys keys) =>
+        expression.Attributes.Count == 0 || expression.Attributes.Any(keys.Has);
 
     private static ulong? AsId(in AttributeReader attribute) =>
         attribute.Kind switch
         {
             AttributeKind.Integer when attribute.Integer >= 0 => (ulong)attribute.Integer,
             AttributeKind.Unsigned => attribute.Unsigned,
-            AttributeKind.Real when attribute.Real >= 0 && IsWhole(attribute.Real) => (ulong)attribute.Real,
+            AttributeKind.Real when attribute.Real >= 0 && AttributeWriter.IsWhole(attribute.Real) => (ulong)
+                attribute.Real,
             AttributeKind.Text
                 when ulong.TryParse(attribute.Utf8, NumberStyles.None, CultureInfo.InvariantCulture, out ulong id) =>
                 id,
@@ -126,8 +131,8 @@ internal sealed class FeatureShaper
             if (!view.TryFind(name, out AttributeReader attribute) || attribute.Kind == AttributeKind.Null)
                 continue;
             int key = keys.Use(keys.NumberOf(name));
-            if (attribute.Kind == AttributeKind.Real && IsWhole(attribute.Real))
-                attributes.Integer(key, (long)attribute.Real);
+            if (attribute.Kind == AttributeKind.Real)
+                attributes.Number(key, attribute.Real);
             else
                 attributes.Copy(key, attribute);
         }

@@ -12,6 +12,8 @@ internal sealed class LayerKeys
     private readonly OrderedDictionary<string, int> numbers = [];
     private readonly HashSet<string> included;
     private readonly HashSet<string> excluded;
+    private readonly HashSet<string> summed;
+    private readonly bool hasClusters;
 
     // By number. Any thread may set one.
     private readonly bool[] isUsed;
@@ -20,8 +22,12 @@ internal sealed class LayerKeys
     {
         included = [.. NamesOf(plan.Settings.Include)];
         excluded = [.. NamesOf(plan.Settings.Exclude)];
+        summed = [.. plan.Settings.Summed];
+        hasClusters = plan.Settings.Cluster > 0;
         foreach (string name in plan.Sources.SelectMany(source => source.Keys))
             numbers.TryAdd(name, numbers.Count);
+        if (hasClusters)
+            numbers.TryAdd(Clusterer.CountKey, numbers.Count);
         ReadLimits.Spilled.Keys.Check(numbers.Count);
         isUsed = new bool[numbers.Count];
     }
@@ -52,6 +58,8 @@ internal sealed class LayerKeys
 
         void Renumber(ReadOnlySpan<byte> packed, AttributeWriter writer)
         {
+            if (Priority.In(packed) is { } priority)
+                writer.Priority(priority);
             for (var attribute = new AttributeReader(packed); attribute.MoveNext(); )
                 writer.Copy(Array.BinarySearch(used, attribute.Key), attribute);
         }
@@ -63,6 +71,12 @@ internal sealed class LayerKeys
     /// <summary>As in reading, ids that are kept as an attribute go by "id", whatever name they got.</summary>
     private bool Keeps(string name, bool holdsIds)
     {
+        // A lone point must add up with the clusters around it.
+        if (hasClusters && name == Clusterer.CountKey)
+            return false;
+        if (summed.Contains(name))
+            return true;
+
         bool isIncluded = included.Count == 0 || included.Contains(name) || (holdsIds && included.Contains("id"));
         bool isExcluded = excluded.Contains(name) || (holdsIds && excluded.Contains("id"));
         return isIncluded && !isExcluded && !TippecanoeKeys.Has(name);

@@ -65,7 +65,7 @@ internal sealed record LayerPlan(string Name, IReadOnlyList<SourceLayer> Sources
             {
                 warn(
                     $"The recipe makes a layer {Excerpt.Of(name)} from others, so the input's own is named "
-                        + $"{Excerpt.Of(free)}. To drop that, give it an entry with \"filter\": false."
+                        + $"{Excerpt.Of(free)}. To drop that, make it the source of an entry with \"filter\": false."
                 );
             }
 
@@ -99,6 +99,14 @@ internal sealed record LayerPlan(string Name, IReadOnlyList<SourceLayer> Sources
             yield return $"In {place}: no feature has the attribute {Excerpt.Of(name)}. {hint}.";
         }
     }
+
+    /// <summary>A warning for each <c>sum</c> whose layers have no clusters.</summary>
+    public static IEnumerable<string> IdleSums(List<LayerPlan> plans) =>
+        from plan in plans
+        where plan.Settings.Sum.Count > 0
+        group plan by plan.Settings.Sum[0].Place into layers
+        where layers.All(layer => layer.Settings.Cluster == 0)
+        select $"In {layers.Key}: there are no clusters to add up. Give the option cluster too.";
 
     public SourceLayer AsItIs() => Sources[0] with { Name = Name };
 

@@ -6,7 +6,7 @@ namespace TopoTiles.Engine.Building.Shaping;
 /// <summary>Writes a layer of the tiles to the spill, a batch at a time.</summary>
 internal static class LayerShaper
 {
-    public static SourceLayer Shape(LayerPlan plan, Spill spill, Workers workers, List<string> warnings)
+    public static SourceLayer Shape(LayerPlan plan, int lastZoom, Spill spill, Workers workers, List<string> warnings)
     {
         var keys = new LayerKeys(plan);
         var mishaps = new Mishaps();
@@ -22,6 +22,10 @@ internal static class LayerShaper
         }
 
         warnings.AddRange(mishaps.Warnings(plan.Name));
+        var clusterer = new Clusterer(plan, keys, lastZoom, spill);
+        if (plan.Settings.Cluster > 0)
+            batches = clusterer.Run(new FeatureList(batches), workers);
+
         string[] names = keys.Compact(batches, workers);
         var features = new FeatureList(batches);
         bool dissolves = FeatureShaper.DissolvedBy(plan, keys).Length > 0;
@@ -30,6 +34,7 @@ internal static class LayerShaper
             ShellsRunClockwise = plan.Sources[0].ShellsRunClockwise,
             HasIds = plan.Settings.HasIds,
             IsDissolved = dissolves,
+            Clusters = clusterer.Facts,
         };
     }
 
@@ -42,9 +47,19 @@ internal static class LayerShaper
     )
     {
         bool isLastUse = !plan.NeededLater.Contains(source);
-        return workers.Map(FeatureRun.AllOf(source), NewTools, ShapeRun);
+        var hugeTurn = new Lock();
+        return workers.Map(FeatureRun.AllOf(source), NewTools, ShapeInTurn);
 
         (FeatureShaper, BatchWriter) NewTools() => (new FeatureShaper(plan, source, keys), new BatchWriter());
+
+        // Huge runs take turns, so that their memory does not grow with the number of threads.
+        (StoredBatch?, Mishaps) ShapeInTurn(FeatureRun run, (FeatureShaper, BatchWriter) tools)
+        {
+            if (!run.IsHuge)
+                return ShapeRun(run, tools);
+            lock (hugeTurn)
+                return ShapeRun(run, tools);
+        }
 
         (StoredBatch?, Mishaps) ShapeRun(FeatureRun run, (FeatureShaper, BatchWriter) tools)
         {

@@ -17,11 +17,15 @@ internal static class Shaper
         IReadOnlyList<InputLayer> inputs = InputLayer.AllOf(input.Layers, options, spill, workers);
         List<LayerPlan> plans = LayerPlan.AllOf(inputs, options.Recipe, warnings.Add);
         warnings.AddRange(LayerPlan.UnknownAttributes(plans));
+        warnings.AddRange(LayerPlan.IdleSums(plans));
 
+        int lastZoom = options.MaxZoom ?? TileId.MaxZoom;
         List<SourceLayer> layers = [];
         foreach (LayerPlan plan in plans)
         {
-            SourceLayer layer = plan.ChangesNothing ? plan.AsItIs() : LayerShaper.Shape(plan, spill, workers, warnings);
+            SourceLayer layer = plan.ChangesNothing
+                ? plan.AsItIs()
+                : LayerShaper.Shape(plan, lastZoom, spill, workers, warnings);
             if (layer.Features.Count > 0 || plan.IsControl || plan.Sources.All(source => source.Features.Count == 0))
                 layers.Add(layer);
             else

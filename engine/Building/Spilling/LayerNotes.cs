@@ -26,6 +26,7 @@ internal sealed class LayerNotes
         this.weights = weights;
         this.types = types;
         Cutter = new GlobeCutter(layer);
+        LastMinZoom = layer.Clusters.LastMinZoom;
     }
 
     [Flags]
@@ -64,13 +65,14 @@ internal sealed class LayerNotes
             LastMinZoom = LastMinZoom,
             HasIds = layer.HasIds,
             IsDissolved = layer.IsDissolved,
+            Clusters = layer.Clusters.Count,
         };
     }
 
     public void Add(in SourceFeature feature)
     {
         if (feature.Parts.Length > 0)
-            AddZooms(feature.Zooms, feature.Zooms.Min);
+            AddZooms(feature.Zooms, feature.Zooms.Clustering == Clustering.None ? feature.Zooms.Min : 0);
 
         (int Key, int Bytes) longest = default;
         var attribute = new AttributeReader(feature.Attributes.Span);
@@ -120,7 +122,7 @@ internal sealed class LayerNotes
 
     private void AddZooms(ZoomRange more, int lastMin)
     {
-        zooms = zooms?.With(more) ?? more;
+        zooms = more.With(zooms ?? more);
         LastMinZoom = Math.Max(LastMinZoom, lastMin);
     }
 

@@ -18,6 +18,9 @@ internal sealed record SpilledLayer(string Name, IReadOnlyList<FieldInfo> Fields
 
     /// <inheritdoc cref="SourceLayer.IsDissolved"/>
     public bool IsDissolved { get; init; }
+
+    /// <summary>How many of its features are clusters, which are not counted as the map's.</summary>
+    public int Clusters { get; init; }
 }
 
 /// <summary>A map on the grid, in the spill, as the one cell that is the world.</summary>

@@ -10,6 +10,9 @@ internal enum FlagSyntax
     Json,
     Name,
 
+    /// <summary>JSON if it begins as a list does.</summary>
+    NameOrJson,
+
     /// <summary>Separated by commas.</summary>
     Names,
 }
@@ -27,6 +30,7 @@ internal sealed record LayerOption(
 )
 {
     private const string NoIds = "none";
+    private const int LargestRadius = 512;
 
     public static IReadOnlyList<LayerOption> All { get; } =
     [
@@ -67,6 +71,24 @@ internal sealed record LayerOption(
             (layer, value) => layer with { Dissolve = Mentions(value) },
             "Attributes, separated by commas. Polygons that agree in them become one feature, as do lines."
         ),
+        new(
+            "priority",
+            FlagSyntax.NameOrJson,
+            (layer, value) => layer with { Priority = NumberOfFeature(value) },
+            "A numeric attribute, or an expression. Where features compete, the greater stays longer."
+        ),
+        new(
+            "cluster",
+            FlagSyntax.Json,
+            (layer, value) => layer with { Cluster = Radius(value) },
+            "A radius in pixels. Below maxzoom, points nearer than that become one, with point_count."
+        ),
+        new(
+            "sum",
+            FlagSyntax.Names,
+            (layer, value) => layer with { Sum = Mentions(value) },
+            "Numeric attributes that a cluster adds up, separated by commas."
+        ),
     ];
 
     public static IEnumerable<LayerOption> OfMap => All.Where(option => option.Help is not null);
@@ -77,7 +99,8 @@ internal sealed record LayerOption(
         string owner = $"the option '{Name}'";
         return Syntax switch
         {
-            FlagSyntax.Name => new JsonPlace(JsonSerializer.SerializeToElement(text), owner),
+            FlagSyntax.NameOrJson when text.StartsWith('[') => JsonPlace.Parse(text, owner, "[\"get\", \"rank\"]"),
+            FlagSyntax.Name or FlagSyntax.NameOrJson => new JsonPlace(JsonSerializer.SerializeToElement(text), owner),
             FlagSyntax.Names => new JsonPlace(JsonSerializer.SerializeToElement(MapOptions.Split(text)), owner),
             _ => JsonPlace.Parse(text, owner, example: "[\"has\", \"name\"] or 5"),
         };
@@ -98,6 +121,18 @@ internal sealed record LayerOption(
                 FeatureId = new Mention(value.Name(), value.ToString()),
                 HasIds = true,
             };
+
+    private static Expression NumberOfFeature(JsonPlace value)
+    {
+        if (value.Kind == JsonValueKind.String)
+            value = value with { Json = JsonSerializer.SerializeToElement<string[]>(["get", value.Name()]) };
+        return Expression.Parse(value, ValueKind.Number);
+    }
+
+    private static double Radius(JsonPlace value) =>
+        Value.Of(value.Json) is { Kind: ValueKind.Number, Number: (0 or (>= 1 and <= LargestRadius)) and var pixels }
+            ? pixels
+            : throw value.NotA($"a number of pixels from 1 to {LargestRadius}, or 0 for no clusters");
 
     private static Expression Zoom(JsonPlace value)
     {

@@ -31,6 +31,17 @@ internal sealed record LayerSettings
     /// <summary>The attributes in which polygons, or lines, agree if they are to be one feature.</summary>
     public IReadOnlyList<Mention> Dissolve { get; init; } = [];
 
+    /// <summary>Where features compete, the greater stays longer.</summary>
+    public Expression? Priority { get; init; }
+
+    /// <summary>The radius of a cluster, in pixels, or 0 for none.</summary>
+    public double Cluster { get; init; }
+
+    public IReadOnlyList<Mention> Sum { get; init; } = [];
+
+    /// <summary>The attributes that clusters add up, if there are clusters.</summary>
+    public IEnumerable<string> Summed => Cluster > 0 ? Sum.Select(mention => mention.Attribute) : [];
+
     public bool DropsAll => Filter?.Constant is { IsTrue: false };
 
     public IEnumerable<Mention> Mentions =>
@@ -38,6 +49,8 @@ internal sealed record LayerSettings
             .. MentionsOf(Filter),
             .. MentionsOf(MinZoom),
             .. MentionsOf(MaxZoom),
+            .. MentionsOf(Priority),
+            .. Sum,
             .. Include,
             .. Exclude,
             .. FeatureId is null ? [] : new[] { FeatureId },

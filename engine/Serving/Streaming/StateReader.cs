@@ -1,4 +1,5 @@
 using TopoTiles.Engine.Chunks;
+using TopoTiles.Engine.Maps;
 using TopoTiles.Engine.Plane;
 
 namespace TopoTiles.Engine.Serving.Streaming;
@@ -51,7 +52,9 @@ internal sealed class StateReader(CellTree top, StreamChunks chunks, Labeller la
     {
         for (int point = chunk.Tags.Length - chunk.PointCount; point < chunk.Tags.Length; point++)
         {
-            if (chunk.Tags[point] > threshold)
+            // A stream only ever adds, so it has the points and not their clusters.
+            bool isCluster = chunk.Features[chunk.Owners[point]].Zooms.Clustering == Clustering.Cluster;
+            if (chunk.Tags[point] > threshold && !isCluster)
                 yield return (named.Add(chunk, chunk.Owners[point]), chunk.Positions[point]);
         }
     }

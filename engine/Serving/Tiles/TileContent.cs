@@ -25,7 +25,7 @@ internal sealed class TileContent
     private readonly SeamOutlines seams = new();
     private PathsBuilder paths = new(capacity: 0);
     private byte threshold;
-    private ZoomRange zooms;
+    private TilePlan? plan;
     private double scale;
 
     // The label and the last vertex of the path that is being added to.
@@ -57,7 +57,7 @@ internal sealed class TileContent
     {
         Clear();
         threshold = plan.Threshold;
-        zooms = plan.Zooms;
+        this.plan = plan;
         scale = 1 / TileId.UnitAt(plan.Tile.Z);
         paths = room.Start();
         Dictionary<ChunkKey, Chunk> byKey = chunks.ToDictionary(chunk => chunk.Key);
@@ -125,7 +125,19 @@ internal sealed class TileContent
         return new Position((at.X - view.Origin.X) * scale, (at.Y - view.Origin.Y) * scale);
     }
 
-    private bool Shows(Chunk chunk, int feature) => chunk.Features[feature].Zooms.Meets(zooms);
+    private bool Shows(Chunk chunk, int feature) => chunk.Features[feature].Zooms.Meets(plan!.Zooms);
+
+    /// <summary>A point of a layer with clusters is in no tile's buffer, so that it is counted once.</summary>
+    private bool ShowsPoint(ZoomRange zooms, Position at)
+    {
+        if (!(plan!.IsUnclustered ? zooms.MeetsUnclustered(plan.Zooms) : zooms.Meets(plan.Zooms)))
+            return false;
+        if (zooms.Clustering == Clustering.None)
+            return TileFrame.Box.Contains(at);
+
+        bool isLastRow = plan.Tile.Y == (1 << plan.Tile.Z) - 1;
+        return at is { X: >= 0 and < TileId.Extent, Y: >= 0 } && (at.Y < TileId.Extent || isLastRow);
+    }
 
     private int Number(Chunk chunk, int feature)
     {
@@ -223,7 +235,7 @@ internal sealed class TileContent
             if (chunk.Tags[point] <= threshold)
                 continue;
             Position at = InTile(view, point).Rounded();
-            if (TileFrame.Box.Contains(at) && Shows(chunk, chunk.Owners[point]))
+            if (ShowsPoint(chunk.Features[chunk.Owners[point]].Zooms, at))
                 Points.Add((Number(chunk, chunk.Owners[point]), at));
         }
     }

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using TopoTiles.Engine.Building.Shaping;
 using TopoTiles.Engine.Chunks;
 using TopoTiles.Engine.Maps;
 
@@ -90,7 +91,7 @@ internal static class MapStyle
                 new JsonObject
                 {
                     ["circle-color"] = Ink(rank + 1),
-                    ["circle-radius"] = ByZoom(2.2, 4.5),
+                    ["circle-radius"] = HasClusters(layer) ? ByCount() : ByZoom(2.2, 4.5),
                     ["circle-stroke-color"] = "#ffffff",
                     ["circle-stroke-width"] = 0.8,
                 }
@@ -120,6 +121,16 @@ internal static class MapStyle
 
     private static JsonArray ByZoom(double far, double near) =>
         new("interpolate", new JsonArray("linear"), new JsonArray("zoom"), 2, far, 12, near);
+
+    private static bool HasClusters(LayerInfo layer) =>
+        layer.Fields.Contains(new FieldInfo(Clusterer.CountKey, "Number"));
+
+    /// <summary>A lone point is 3.5 pixels, and each power of ten adds 4.</summary>
+    private static JsonArray ByCount()
+    {
+        var count = new JsonArray("max", 1, new JsonArray("number", new JsonArray("get", Clusterer.CountKey), 1));
+        return new JsonArray("+", 3.5, new JsonArray("*", 4, new JsonArray("log10", count)));
+    }
 
     private static JsonArray TintById()
     {

@@ -40,8 +40,8 @@ export class Inspector {
     const { x, y } = point;
     const near = this.#map.queryRenderedFeatures([[x - reach, y - reach], [x + reach, y + reach]]).filter(({ geometry }) => !geometry.type.endsWith('Polygon'));
     const under = this.#map.queryRenderedFeatures(point).filter(({ layer }) => layer.type === 'fill').reverse();
-    // A feature is found once in each tile that it touches.
-    const distinct = new Map([...near, ...under].map((feature) => [`${feature.id} ${layerName(feature)}`, feature]));
+    // A feature is found once in each tile that it touches. With no id, only its attributes tell it from another.
+    const distinct = new Map([...near, ...under].map((feature) => [`${feature.id ?? JSON.stringify(feature.properties)} ${layerName(feature)}`, feature]));
     const features = [...distinct.values()].slice(0, mostFeatures);
 
     this.close();
@@ -70,6 +70,6 @@ function describe(feature) {
     element('dt', {}, key),
     element('dd', {}, typeof value === 'object' ? JSON.stringify(value) : String(value)),
   ]);
-  const title = element('h3', {}, layerName(feature), ' ', element('small', {}, `feature ${feature.id}`));
+  const title = element('h3', {}, layerName(feature), ' ', element('small', {}, feature.id === undefined ? '' : `feature ${feature.id}`));
   return element('div', {}, title, element('dl', {}, ...rows));
 }

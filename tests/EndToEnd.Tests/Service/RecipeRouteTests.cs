@@ -124,6 +124,23 @@ public sealed class RecipeRouteTests(Emulator storage) : IClassFixture<Emulator>
         }
     }
 
+    [Fact]
+    public async Task The_style_draws_clusters_by_their_size_and_the_stream_has_their_points()
+    {
+        await using LocalHost host = await LocalHost.StartWithAsync(["--connection", storage.Connection]);
+        await host.IngestAsync("crowd", Places, "?cluster=40&sum=people&priority=people");
+
+        byte[] tile = await host.Http.GetByteArrayAsync("maps/crowd/tiles/0/0/0.mvt");
+        Dictionary<string, object> cluster = Assert.Single(DecodedTile.Of(tile).Features).Attributes;
+        Assert.Equal((2L, 280L), (cluster["point_count"], cluster["people"]));
+        JsonNode circles = (await host.JsonAsync("maps/crowd/style.json"))["layers"]![1]!;
+        Assert.Contains("""["get","point_count"]""", circles["paint"]!["circle-radius"]!.ToJsonString());
+
+        string stream = Encoding.UTF8.GetString(await host.Http.GetByteArrayAsync("maps/crowd/stream"));
+        Assert.Contains("""{"name":"Hull","people":260}""", stream);
+        Assert.DoesNotContain("\"point_count\":2", stream);
+    }
+
     private static void AssertLayers(JsonNode document)
     {
         JsonNode expected = JsonNode.Parse("""[{"id":"städte","fields":{"name":"String"},"minzoom":2,"maxzoom":4}]""")!;

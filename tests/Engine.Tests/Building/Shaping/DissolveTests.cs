@@ -1,4 +1,3 @@
-using System.Globalization;
 using NetTopologySuite.Geometries;
 using TopoTiles.Engine.Building.Shaping;
 using TopoTiles.Engine.Chunks;
@@ -130,18 +129,8 @@ public sealed class DissolveTests
         }
     }
 
-    private static string Square(string properties, double x, double y, double side) =>
-        Feature(
-            properties,
-            "Polygon",
-            $"[[[{x},{y}],[{x + side},{y}],[{x + side},{y + side}],[{x},{y + side}],[{x},{y}]]]"
-        );
-
     private static string Line(string properties, double from, double to) =>
         Feature(properties, "LineString", $"[[{from},25],[{to},25]]");
-
-    private static string Feature(string properties, string type, FormattableString coordinates) =>
-        $$"""{"properties": { {{properties}} }, "geometry": {"type": "{{type}}", "coordinates": {{coordinates.ToString(CultureInfo.InvariantCulture)}} } }""";
 
     /// <summary>A county's id begins with its state's.</summary>
     private static SourceLayer WithState(SourceLayer counties)

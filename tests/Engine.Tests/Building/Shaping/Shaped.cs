@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text;
 using TopoTiles.Engine.Chunks;
 using TopoTiles.Engine.Formats;
@@ -14,6 +15,18 @@ internal static class Shaped
     /// <summary>A point near the middle of the first zooms' tiles. <paramref name="members"/> end with a comma.</summary>
     public static string Point(string properties, string members = "") =>
         $$"""{ {{members}} "properties": { {{properties}} }, "geometry": {"type": "Point", "coordinates": [20, 20]} }""";
+
+    public static string PointAt(double x, double y, string properties) => Feature(properties, "Point", $"[{x},{y}]");
+
+    public static string Square(string properties, double x, double y, double side) =>
+        Feature(
+            properties,
+            "Polygon",
+            $"[[[{x},{y}],[{x + side},{y}],[{x + side},{y + side}],[{x},{y + side}],[{x},{y}]]]"
+        );
+
+    public static string Feature(string properties, string type, FormattableString coordinates) =>
+        $$"""{"properties": { {{properties}} }, "geometry": {"type": "{{type}}", "coordinates": {{coordinates.ToString(CultureInfo.InvariantCulture)}} } }""";
 
     public static TileSet Build(
         (string Name, string[] Features)[] layers,

@@ -160,14 +160,14 @@ public sealed class ZoomRangeTests
         return TestMaps.Of(TestMaps.Layer("crowd", points));
     }
 
-    private static TilingOptions Options(int seed) =>
+    internal static TilingOptions Options(int seed) =>
         SmallCellTests.Options(seed) with
         {
             CellCapacity = seed % 7 == 0 ? TilingOptions.DefaultCellCapacity : 40,
         };
 
     /// <summary>The leaves are of about zoom 17, so features come in both above and below them.</summary>
-    private static SourceMap WithZooms(int seed)
+    internal static SourceMap WithZooms(int seed)
     {
         var random = new Random(seed);
         return WithZooms(SmallCellTests.Place(seed), _ => Next());

@@ -2,6 +2,7 @@ using NetTopologySuite.Geometries;
 using TopoTiles.Engine.Chunks;
 using TopoTiles.Engine.Maps;
 using TopoTiles.Engine.Serving.Streaming;
+using TopoTiles.Engine.Tests.Building.Shaping;
 using TopoTiles.Engine.Tests.Oracles;
 using Position = TopoTiles.Engine.Plane.Position;
 
@@ -29,6 +30,23 @@ public class CellStreamTests
             }
 
             Assert.False((bool)replay.End!["more"]!);
+        }
+    }
+
+    [Fact]
+    public async Task Features_come_in_at_their_first_zooms()
+    {
+        for (int seed = 0; seed < GuaranteeTests.Seeds / 4; seed++)
+        {
+            using TileSet set = ZoomRangeTests.WithZooms(seed).Tiles(ZoomRangeTests.Options(seed));
+            var replay = new StreamReplay();
+            double? from = null;
+            foreach (byte threshold in StopsOf(set, seed))
+            {
+                await Read(set, from, ToleranceOf(threshold), replay);
+                Assert.Equal((seed, threshold, null), (seed, threshold, Fault(replay, set, threshold)));
+                from = (double)replay.End!["tolerance"]!;
+            }
         }
     }
 
