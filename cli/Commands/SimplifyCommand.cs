@@ -40,6 +40,7 @@ internal static class SimplifyCommand
             max,
             mergeBelow,
         };
+        var merging = new MapFlags(command, MapOptions.All.Where(option => option.Name == "merge"));
         var flags = new FileFlags(command, "The result: .geojson, .topojson, or .txt for GISCUP text.", hasGrid: true);
 
         command.SetAction(
@@ -64,13 +65,21 @@ internal static class SimplifyCommand
                         double? smallestFace = call.GetValue(mergeBelow) is { } text
                             ? Area(text, mergeBelow.Name)
                             : null;
+                        MergeRule merge = MapOptions.Parse(merging.Values(call)).Tiling.Merge;
+                        if (merge == MergeRule.Split && smallestFace is null)
+                            throw new UsageException("--merge split goes with --merge-below.");
                         FileJob job = flags.Job(call);
                         OutputFormat format = MapWriter.FormatOf(job.Output)
                             ?? throw new UsageException("The output's name must end in .geojson, .topojson or .txt.");
                         Run(
                             job with
                             {
-                                Options = job.Options with { Target = target.Rule, MergeBelow = smallestFace },
+                                Options = job.Options with
+                                {
+                                    Target = target.Rule,
+                                    MergeBelow = smallestFace,
+                                    Merge = merge,
+                                },
                             },
                             format,
                             cancel

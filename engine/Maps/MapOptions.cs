@@ -16,6 +16,7 @@ internal sealed record MapOptions(ReadOptions Reading, TilingOptions Tiling)
         ("tolerance", "Detail to drop, in pixels of a 512-pixel tile. The default is 0.5."),
         ("maxzoom", "The zoom at which every vertex shows. By default it follows from the data."),
         ("maxtilebytes", "The budget for a gzipped tile. The default is 500000."),
+        ("merge", "whole (the default), or split, which divides a thin face among its neighbours."),
         ("control", "Layers of points that constrain lines and are never drawn, separated by commas."),
         ("static", "Layers that constrain others and are never simplified, separated by commas."),
         ("crs", "The coordinate system, as an EPSG code or WKT, for a file that does not say."),
@@ -114,6 +115,12 @@ internal sealed record MapOptions(ReadOptions Reading, TilingOptions Tiling)
                     "a whole number of bytes"
                 )
                     ?? defaults.MaxTileBytes,
+                Merge = Text("merge")?.ToLowerInvariant() switch
+                {
+                    null or "whole" => MergeRule.Whole,
+                    "split" => MergeRule.Split,
+                    _ => throw Wrong("merge", "whole or split"),
+                },
                 Control = List("control"),
                 Static = List("static"),
                 Attribution = Text("attribution"),

@@ -21,6 +21,8 @@ internal sealed record TilingOptions
     /// <summary>The budget for a gzipped tile.</summary>
     public int MaxTileBytes { get; init; } = 500_000;
 
+    public MergeRule Merge { get; init; }
+
     /// <summary>Layers of points that constrain lines and are never drawn.</summary>
     public IReadOnlyList<string> Control { get; init; } = [];
 

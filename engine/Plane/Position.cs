@@ -30,6 +30,10 @@ internal readonly record struct Position(double X, double Y)
         return new Position(x + (X - x >= 0.5 ? 1 : 0), y + (Y - y >= 0.5 ? 1 : 0));
     }
 
+    /// <summary>The place that is <paramref name="share"/> of the way to <paramref name="other"/>.</summary>
+    public Position Towards(Position other, double share) =>
+        new(X + (share * (other.X - X)), Y + (share * (other.Y - Y)));
+
     public double SquaredDistanceTo(Position other) =>
         ((X - other.X) * (X - other.X)) + ((Y - other.Y) * (Y - other.Y));
 

@@ -26,14 +26,25 @@ public class GuaranteeTests
     public static TheoryData<SimplificationMethod> TaggingMethods =>
         [SimplificationMethod.Visvalingam, SimplificationMethod.Weighted, SimplificationMethod.DouglasPeucker];
 
+    /// <summary>Each of those, and both kinds of ranking again with <c>merge=split</c>.</summary>
+    public static TheoryData<SimplificationMethod, bool> MethodsAndSplits =>
+        new()
+        {
+            { SimplificationMethod.Visvalingam, false },
+            { SimplificationMethod.Weighted, false },
+            { SimplificationMethod.DouglasPeucker, false },
+            { SimplificationMethod.Visvalingam, true },
+            { SimplificationMethod.DouglasPeucker, true },
+        };
+
     [Theory]
-    [MemberData(nameof(TaggingMethods))]
-    public void Every_threshold_is_sound(SimplificationMethod method)
+    [MemberData(nameof(MethodsAndSplits))]
+    public void Every_threshold_is_sound(SimplificationMethod method, bool splits)
     {
         for (int seed = 0; seed < Seeds; seed++)
             Assert.Equal(
                 (seed, null),
-                (seed, FirstFault(seed, task => (task with { Method = method }).Run(Workers.One).Tags))
+                (seed, FirstFault(seed, task => (task with { Method = method }).Run(Workers.One).Tags, splits))
             );
     }
 
@@ -93,15 +104,20 @@ public class GuaranteeTests
     }
 
     [Theory]
-    [MemberData(nameof(TaggingMethods))]
-    public void Every_tile_is_sound_and_shows_the_map_at_its_threshold(SimplificationMethod method)
+    [MemberData(nameof(MethodsAndSplits))]
+    public void Every_tile_is_sound_and_shows_the_map_at_its_threshold(SimplificationMethod method, bool splits)
     {
         for (int seed = 0; seed < Seeds; seed++)
         {
             // Small chunks make tiles draw on many, and the smallest cells make the first rounding matter too.
             double cell = new[] { 1, 3, Cell, Cell + 77 }[seed % 4];
-            var options = new TilingOptions { Method = method, ChunkCapacity = seed % 8 < 4 ? 60 : 10_000 };
-            var map = new OneCell(Place(new DegenerateMaps(seed).Next(), cell), options, thins: seed % 3 == 0);
+            var options = new TilingOptions
+            {
+                Method = method,
+                Merge = RuleOf(splits),
+                ChunkCapacity = seed % 8 < 4 ? 60 : 10_000,
+            };
+            var map = new OneCell(Place(new DegenerateMaps(seed).Next(splits), cell), options, thins: seed % 3 == 0);
             AssertTilesShow(map.Pack(), cell, threshold => Snapshot.Of(map.Ranked, threshold), seed);
         }
     }
@@ -154,14 +170,18 @@ public class GuaranteeTests
         }
     }
 
+    internal static MergeRule RuleOf(bool splits) => splits ? MergeRule.Split : MergeRule.Whole;
+
     internal static SourceMap Place(List<Geometry> geometries, double cell) =>
         TestMaps.Of(TestMaps.Layer("map", geometries, TestMaps.OnGrid(Origin, Origin, cell)));
 
     /// <summary>Ranks a map with merging, and for every other seed with thinning, and judges it at each distinct tag, unrounded.</summary>
-    private static string? FirstFault(int seed, Func<RankingTask, double[]> rank)
+    private static string? FirstFault(int seed, Func<RankingTask, double[]> rank, bool splits = false)
     {
-        var map = new OneCell(Place(new DegenerateMaps(seed).Next(), Cell), thins: seed % 2 == 0);
-        (_, MapFeatures features, MapTopology topology, _, _, _) = map.Cell;
+        var options = new TilingOptions { Merge = RuleOf(splits) };
+        var map = new OneCell(Place(new DegenerateMaps(seed).Next(splits), Cell), options, thins: seed % 2 == 0);
+        MapFeatures features = map.Cell.Features;
+        MapTopology topology = map.Ranked.Topology;
         var reprieve = Reprieve.For(tolerance: 4, limit: double.MaxValue);
         double[] lineTags = LineTags.Of(topology, features, reprieve, map.Crowding, null).ByFeature;
         Merges merges = FaceMerger.Run(topology, features, [map.Ranked.Points], reprieve, map.Crowding, Workers.One);

@@ -1,4 +1,5 @@
 using TopoTiles.Engine.Building.Merging;
+using TopoTiles.Engine.Building.Merging.Splits;
 using TopoTiles.Engine.Building.Packing;
 using TopoTiles.Engine.Building.Ranking;
 using TopoTiles.Engine.Building.Topology;
@@ -60,6 +61,8 @@ internal sealed class CellRanker(TilingOptions options)
         PointSet[] obstacles = [points, cell.Control, cell.Ghosts];
 
         LineTags lines = exits.Cap(LineTags.Of(topology, cell.Features, reprieve, crowding, cell.SourceLength));
+        if (options.Merge == MergeRule.Split)
+            topology = CutThinFaces(cell, obstacles, enough, workers);
         Merges merges = FaceMerger.Run(topology, cell.Features, obstacles, reprieve, crowding, workers, exits);
         (topology, merges) = StandIns.Add(topology, merges, exits);
         (Chains chains, Lists<HalfArc> arcs) = ChainJoiner.Join(
@@ -89,6 +92,18 @@ internal sealed class CellRanker(TilingOptions options)
 
         CutStroke InMap(List<int> features, double tag) =>
             new([.. features.Select(feature => cell.Features.Indices[feature])], TagCode.OfTag(tag));
+    }
+
+    /// <summary>A cell whose tile is sure to fit leaves the faces that its zoom shows to its parent.</summary>
+    private static MapTopology CutThinFaces(PlanarCell cell, PointSet[] obstacles, Enough enough, Workers workers)
+    {
+        MapTopology topology = cell.Topology;
+        bool fits = topology.Graph.Arcs.VertexCount <= enough.Vertices;
+        double horizon = fits ? enough.Threshold : double.MaxValue;
+        double[] holds = PointHolds.Of(topology, obstacles, workers);
+        return ThinFaces.Cut(topology, cell.Features, MayLeave, otherLines: [], workers);
+
+        bool MayLeave(int face) => Math.Max(topology.Faces.Areas[face], holds[face]) <= horizon;
     }
 
     private static byte[] Encode(double[] tags)

@@ -7,7 +7,8 @@ using TopoTiles.Engine.Plane.Graphs;
 namespace TopoTiles.Engine.Building.Merging;
 
 /// <summary>
-/// Tags faces by merging the smallest into its most compatible neighbour, again and again (Meijers's tGAP).
+/// Tags faces by merging the smallest into its most compatible neighbour, again and again (Meijers's tGAP). A face
+/// that has been cut counts as one, under its first piece, until all its pieces leave at one tag.
 /// </summary>
 /// <remarks>
 /// It measures faces as the source has them, and which face holds a point is the same at every threshold. So the merges
@@ -27,6 +28,7 @@ internal sealed class FaceMerger
     private readonly double[] areas;
     private readonly double[] holds;
     private readonly bool[] isCut;
+    private readonly bool[] isMended;
     private readonly FaceBorders borders;
 
     // By feature.
@@ -46,7 +48,8 @@ internal sealed class FaceMerger
         arcLengths = LengthsOfArcs(map.Graph, workers);
         areas = [.. map.Faces.Areas];
         borders = new FaceBorders(map.Faces);
-        facesLeft = CountFaces(map, features);
+        isMended = new bool[map.Faces.Count];
+        facesLeft = CountFaces();
         precedence = Precedence.OfFaces(map, features, crowding);
         isCut = new bool[map.Faces.Count];
         foreach (HalfArc half in map.FrameRoute)
@@ -99,11 +102,19 @@ internal sealed class FaceMerger
         }
     }
 
-    private static int[] CountFaces(MapTopology map, MapFeatures features)
+    private ReadOnlySpan<int> PiecesWith(int face) => map.Pieces is null || isMended[face] ? [] : map.Pieces.With(face);
+
+    private bool IsLaterPiece(int face) => PiecesWith(face) is [int first, ..] && face != first;
+
+    private bool AreSiblings(int face, int other) => map.Pieces?.AreSiblings(face, other) == true;
+
+    private int[] CountFaces()
     {
         int[] counts = new int[features.Count];
         for (int face = 0; face < map.Faces.Count; face++)
         {
+            if (IsLaterPiece(face))
+                continue;
             foreach (int feature in map.Cover(face))
                 counts[feature]++;
         }
@@ -144,12 +155,24 @@ internal sealed class FaceMerger
             int right = Across(HalfArc.Forward(arc));
             if (map.CoverOf[left] != map.CoverOf[right])
                 continue;
-            if (IsBeyondFrame(left) || IsBeyondFrame(right))
+            if (IsBeyondFrame(left) || IsBeyondFrame(right) || AreSiblings(left, right))
                 continue;
 
             merges.BorderTags[arc] = tag;
-            JoinSmallerToLarger(left, right, tag);
+            JoinSmallerToLarger(Mend(left, tag), Mend(right, tag), tag);
         }
+    }
+
+    /// <summary>A face that has come to have a neighbour's cover has nothing to deal out. Returns it in one piece.</summary>
+    private int Mend(int face, double tag)
+    {
+        if (PiecesWith(face) is not [int first, .. var later])
+            return face;
+
+        foreach (int piece in later)
+            MergeIntoNeighbour(piece, first, tag);
+        isMended[first] = true;
+        return first;
     }
 
     private void JoinSmallerToLarger(int face, int other, double tag)
@@ -167,7 +190,7 @@ internal sealed class FaceMerger
     {
         IEnumerable<int> unmerged = Enumerable
             .Range(Faces.Outside + 1, areas.Length - 1)
-            .Where(face => merges.Into[face] == face);
+            .Where(face => merges.Into[face] == face && !IsLaterPiece(face));
         var queue = new PriorityQueue<int, (double Tag, int Face)>(
             unmerged.Select(face => (face, (areas[face], face)))
         );
@@ -202,14 +225,26 @@ internal sealed class FaceMerger
             // A face's tag only grows, so its entry is brought up to date when it reaches the front.
             if (tag > queued.Tag)
                 queue.Enqueue(face, (tag, face));
-            else
-                MergeIntoNeighbour(face, queued.Tag);
+            else if (!PiecesWith(face).IsEmpty)
+                Split(PiecesWith(face), queued.Tag);
+            else if (MostCompatibleNeighbour(face) is { } neighbour)
+                MergeIntoNeighbour(face, neighbour.Face, queued.Tag);
         }
     }
 
     private double EarliestTag(int face, Reprieve reprieve, Crowding crowding)
     {
-        double area = areas[face];
+        ReadOnlySpan<int> pieces = PiecesWith(face);
+        double area = 0;
+        double hold = 0;
+        bool goesOn = false;
+        foreach (int part in pieces.IsEmpty ? [face] : pieces)
+        {
+            area += areas[part];
+            hold = Math.Max(hold, holds[part]);
+            goesOn |= isCut[part];
+        }
+
         bool isLast = false;
         foreach (int feature in map.Cover(face))
         {
@@ -218,24 +253,57 @@ internal sealed class FaceMerger
 
             // The last of a feature in this cell may be a mere corner of it.
             isLast = true;
-            if (isCut[face])
+            if (goesOn)
                 area = Math.Max(area, features.WholeAreas[feature]);
         }
 
+        // A reprieve would put off a split until the face is too narrow for a tile to show where it went.
+        bool isReprieved = isLast && pieces.IsEmpty;
         double shelter = crowding.ShelterAt(map.Graph.At(borders.First(face), 0));
-        double bySize = crowding.OfShape(
-            isLast ? reprieve.Tag(area) : area,
-            precedence.AreaOf(area, map.Cover(face)) * shelter
-        );
-        return Math.Max(holds[face], bySize);
+        double crowded = precedence.AreaOf(area, map.Cover(face)) * shelter;
+        double bySize = crowding.OfShape(isReprieved ? reprieve.Tag(area) : area, crowded);
+        return Math.Max(hold, bySize);
     }
 
-    private void MergeIntoNeighbour(int face, double tag)
+    /// <summary>
+    /// The pieces that have the most suitable neighbours go first, each to its own. That gives such a neighbour to the
+    /// pieces beside them. Margins go last, outwards.
+    /// </summary>
+    private void Split(ReadOnlySpan<int> pieces, double tag)
     {
-        int neighbour = MostCompatibleNeighbour(face);
-        if (neighbour == Faces.None)
-            return;
+        List<int> left = [.. pieces];
+        List<int> margins = left.FindAll(piece => BeyondMargin(piece) is not null);
+        left = [.. left.Except(margins)];
+        while (left.Count > 0)
+        {
+            Candidate?[] choices = [.. left.Select(MostCompatibleNeighbour)];
+            if (choices.Min(choice => choice?.Difference) is not { } least)
+                return;
 
+            foreach ((int piece, Candidate? choice) in left.Zip(choices))
+            {
+                if (choice?.Difference == least)
+                    MergeIntoNeighbour(piece, choice.Value.Face, tag);
+            }
+
+            left.RemoveAll(piece => merges.Into[piece] != piece);
+        }
+
+        foreach (int margin in margins)
+            MergeIntoNeighbour(margin, BeyondMargin(margin)!.Value, tag);
+    }
+
+    /// <summary>A margin is a piece like any other once what lay beyond it has merged into its own face.</summary>
+    private int? BeyondMargin(int piece)
+    {
+        if (map.Pieces!.OuterEdgeOf(piece) is not { } edge)
+            return null;
+        int beyond = Across(edge);
+        return beyond == piece || AreSiblings(piece, beyond) ? null : beyond;
+    }
+
+    private void MergeIntoNeighbour(int face, int neighbour, double tag)
+    {
         for (HalfArc half = borders.First(face); half != FaceBorders.End; half = borders.After(half))
         {
             if (Across(half) == neighbour)
@@ -254,22 +322,24 @@ internal sealed class FaceMerger
         holds[survivor] = Math.Max(holds[survivor], holds[face]);
         isCut[survivor] |= isCut[face];
         borders.Append(face, survivor);
+        if (IsLaterPiece(face))
+            return;
         foreach (int feature in map.Cover(face))
             facesLeft[feature]--;
     }
 
     private int Across(HalfArc half) => survivors.Find(map.Faces.Right(half));
 
-    /// <summary>Returns <see cref="Faces.None"/> if it fills its cell, or every merge would change a static layer.</summary>
-    private int MostCompatibleNeighbour(int face)
+    /// <summary>Null if it fills its cell, or every merge would change a static layer.</summary>
+    private Candidate? MostCompatibleNeighbour(int face)
     {
         MeasureSharedBorders(face);
         Candidate? best = null;
         foreach ((int neighbour, double length) in sharedLengths)
         {
-            if (IsBeyondFrame(neighbour))
+            if (IsBeyondFrame(neighbour) || AreSiblings(face, neighbour))
                 continue;
-            if (CoverDifference.Between(map.Cover(face), map.Cover(neighbour), features) is not { } difference)
+            if (DifferenceBetween(face, neighbour) is not { } difference)
                 continue;
 
             var candidate = new Candidate(neighbour, difference, length, areas[neighbour]);
@@ -277,7 +347,15 @@ internal sealed class FaceMerger
                 best = candidate;
         }
 
-        return best?.Face ?? Faces.None;
+        return best;
+    }
+
+    /// <summary>A piece leaves a gap only if it must, even where its neighbours are of another layer than its own.</summary>
+    private CoverDifference? DifferenceBetween(int face, int neighbour)
+    {
+        CoverDifference? found = CoverDifference.Between(map.Cover(face), map.Cover(neighbour), features);
+        bool leavesGap = !PiecesWith(face).IsEmpty && map.CoverOf[neighbour] == IdSets.Empty;
+        return leavesGap && found is { Emptied: > 0 } difference ? difference with { Emptied = int.MaxValue } : found;
     }
 
     /// <summary>On the way, it drops the borders that merges have left inside the face.</summary>

@@ -1,4 +1,5 @@
 using TopoTiles.Engine.Building.Merging;
+using TopoTiles.Engine.Building.Merging.Splits;
 using TopoTiles.Engine.Building.Ranking;
 using TopoTiles.Engine.Building.Topology;
 using TopoTiles.Engine.Maps;
@@ -9,7 +10,8 @@ namespace TopoTiles.Engine.Building.Simplifying;
 
 /// <summary>
 /// Merges a map's small faces into their neighbours, and gives the map back with new outlines. Faces need a planar graph, so
-/// this goes by way of a fine grid over the map. Vertices come back as they were; only where borders cross are there new ones.
+/// this goes by way of a fine grid over the map. Vertices come back as they were; only where borders cross, and inside
+/// a face that is split, are there new ones.
 /// </summary>
 internal static class FaceDissolver
 {
@@ -52,15 +54,15 @@ internal static class FaceDissolver
             flat.Sources,
             workers
         );
-        Box[] bounds = topology.BoundsOfFaces();
-        for (int face = Faces.Outside + 1; face < topology.Faces.Count; face++)
+        bool isOnGround = options.MeasuresGround(map);
+        if (options.Merge == MergeRule.Split)
         {
-            double unit = options.MeasuresGround(map)
-                ? RankingTask.SquareMetresPerSquareDegree(grid.Leave(bounds[face].Centre).Y)
-                : 1;
-            topology.Faces.Areas[face] *= unit / (grid.Scale * grid.Scale);
+            double[] areas = AreasOfFaces(topology, grid, isOnGround);
+            Paths lines = LinesOnGrid(flat, grid);
+            topology = ThinFaces.Cut(topology, flat.Features, face => areas[face] < area, [lines], workers);
         }
 
+        AreasOfFaces(topology, grid, isOnGround).CopyTo(topology.Faces.Areas, 0);
         Merges merges = FaceMerger.Run(topology, flat.Features, [points], Reprieve.None, Crowding.None, workers);
         Lists<HalfArc> outlines = Outlines(topology, flat.Features.Count, merges, area);
         var tracer = new RingTracer(topology.Graph);
@@ -113,6 +115,33 @@ internal static class FaceDissolver
             PartKind kind = ring.IsShell ? PartKind.Shell : PartKind.Hole;
             return new(kind, Array.ConvertAll(vertices, grid.Leave)) { Heights = heights.Of(feature, vertices) };
         }
+    }
+
+    /// <summary>In the map's own units, or in square metres on the ground.</summary>
+    private static double[] AreasOfFaces(MapTopology topology, LocalGrid grid, bool isOnGround)
+    {
+        double[] areas = [.. topology.Faces.Areas];
+        Box[] bounds = topology.BoundsOfFaces();
+        for (int face = Faces.Outside + 1; face < areas.Length; face++)
+        {
+            double unit = isOnGround ? RankingTask.SquareMetresPerSquareDegree(grid.Leave(bounds[face].Centre).Y) : 1;
+            areas[face] *= unit / (grid.Scale * grid.Scale);
+        }
+
+        return areas;
+    }
+
+    private static Paths LinesOnGrid(FlatMap flat, LocalGrid grid)
+    {
+        var lines = new PathsBuilder();
+        for (int path = 0; path < flat.Paths.Count; path++)
+        {
+            foreach (Position position in flat.Sources[path].IsRing ? [] : flat.Paths[path])
+                lines.Add(grid.Place(position).Rounded());
+            lines.EndPath();
+        }
+
+        return lines.Build();
     }
 
     private static OutlineHeights HeightsOf(

@@ -13,6 +13,9 @@ internal sealed record SimplifyOptions
     /// <summary>Faces of less area than this first merge into a neighbour.</summary>
     public double? MergeBelow { get; init; }
 
+    /// <summary>Where the faces under <see cref="MergeBelow"/> go.</summary>
+    public MergeRule Merge { get; init; }
+
     /// <summary>Take degrees as plain x and y. Otherwise their areas are square metres on the ground.</summary>
     public bool Planar { get; init; }
 

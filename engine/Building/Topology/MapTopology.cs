@@ -27,7 +27,10 @@ internal sealed record MapTopology(
     public Frame? Frame { get; private init; }
 
     /// <summary>The half-arcs along the frame, which have the cell on their left.</summary>
-    public HalfArc[] FrameRoute { get; private init; } = [];
+    public HalfArc[] FrameRoute { get; init; } = [];
+
+    /// <summary>Null unless <see cref="FaceCutter"/> has cut some faces.</summary>
+    public Pieces? Pieces { get; init; }
 
     public bool IsOnFrame(Position p) => Frame is { } frame && frame.Touches(p);
 

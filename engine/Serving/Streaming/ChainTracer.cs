@@ -64,8 +64,10 @@ internal sealed class ChainTracer
                 AddEdge(cell.At(to), isBackward ? labeller.Reversed(label) : label);
             else if (cell.Refinements[edge] is { } finer)
                 Follow(isBackward ? finer.Reversed : finer);
-            else
+            else if (cell.IsOnSeam(edge))
                 FollowSeam(cell.At(from), cell.At(to));
+            else
+                AddEdge(cell.At(to), label: default);
         }
     }
 

@@ -6,7 +6,8 @@ namespace TopoTiles.Engine.Serving.Streaming;
 /// Finds the chains of the stream in a tree of cells. They start as the top cell's chains. A parent in full detail is
 /// its children at their ceilings, so each of its edges either lies on a seam or joins two consecutive survivors of a
 /// child's chain, whose stretch between them refines it. What is left of the children's chains and of the seams
-/// becomes new chains. None of that depends on the threshold, so a chain is the same chain in every finer state.
+/// becomes new chains. The exception is a parent's own cut of a thin face, which finer states keep with nothing on it.
+/// None of that depends on the threshold, so a chain is the same chain in every finer state.
 /// </summary>
 internal sealed class Grafter(SeamEdges seams)
 {
@@ -117,7 +118,7 @@ internal sealed class Grafter(SeamEdges seams)
     {
         Box square = parent.Tree.Id.Square;
         List<SeamSpan> taken = [];
-        foreach (int edge in parent.Edges().Where(edge => parent.Refinements[edge] is null))
+        foreach (int edge in parent.Edges().Where(edge => parent.Refinements[edge] is null && parent.IsOnSeam(edge)))
         {
             var span = SeamSpan.Between(parent.At(edge), parent.At(edge + 1));
             seams.AddEnds(span);

@@ -19,11 +19,20 @@ internal sealed class OpenCell(CellTree tree, CellChains chains, OpenCell[] chil
     public bool Serves => children.Length == 0;
 
     /// <summary>
-    /// By the first vertex of an edge: the stretch of a child that refines it. An edge on a seam has none.
+    /// By the first vertex of an edge: the stretch of a child that refines it. An edge on a seam has none, nor
+    /// does a cut of a thin face that this cell made.
     /// </summary>
     public CellStretch?[] Refinements { get; } = new CellStretch?[children.Length == 0 ? 0 : chains.Tags.Count];
 
     public Position At(int vertex) => chains.Paths.Positions[vertex];
+
+    /// <summary>Whether an edge is in line with a side of this cell, or of one of its children.</summary>
+    public bool IsOnSeam(int edge)
+    {
+        return HasInLine(this) || Array.Exists(children, HasInLine);
+
+        bool HasInLine(OpenCell cell) => SeamSpan.IsOnFrame(cell.Tree.Id.Square, At(edge), At(edge + 1));
+    }
 
     /// <summary>The first vertex of each edge.</summary>
     public IEnumerable<int> Edges()

@@ -114,6 +114,22 @@ public sealed class FileCommandTests : IDisposable
     }
 
     [Fact]
+    public async Task A_road_can_be_split_between_its_neighbours()
+    {
+        const string Road = """
+            wkt
+            "POLYGON ((0 0, 10 0, 10 10, 0 10, 0 0))"
+            "POLYGON ((10 0, 12 0, 12 10, 10 10, 10 0))"
+            "POLYGON ((12 0, 22 0, 22 10, 12 10, 12 0))"
+            """;
+        string[] flags = ["--area", "1", "--planar", "--merge-below", "30", "--merge", "split"];
+        await Run("simplify", Write("road.csv", Road), "out.geojson", flags);
+
+        JsonNode west = Result("out.geojson")["features"]![0]!["geometry"]!["coordinates"]![0]!;
+        Assert.Equal([0, 11], west.AsArray().Select(at => Math.Round((double)at![0]!, 1)).Distinct().Order());
+    }
+
+    [Fact]
     public async Task Tags_are_nested_like_coordinates()
     {
         const string Others =
@@ -187,6 +203,7 @@ public sealed class FileCommandTests : IDisposable
     [InlineData("simplify", "out.geojson", "--area NaN", "0 or more")]
     [InlineData("simplify", "out.geojson", "--max --per-line", "goes with --keep")]
     [InlineData("simplify", "out.geojson", "--max --method best", "--method must be")]
+    [InlineData("simplify", "out.geojson", "--max --merge split", "goes with --merge-below")]
     [InlineData("simplify", "out.shp", "--max", ".geojson, .topojson or .txt")]
     [InlineData("rank", "out.geojson", "--method grid", "gives no tags")]
     [InlineData("rank", "out.topojson", "", "must end in .geojson")]

@@ -36,6 +36,9 @@ internal sealed class DegenerateMaps(int seed)
         return map;
     }
 
+    /// <summary>With <paramref name="hasRoad"/>, the shapes lie over parcels with a winding road between them.</summary>
+    public List<Geometry> Next(bool hasRoad) => hasRoad ? [.. Next(), .. ParcelsAndRoad()] : Next();
+
     private static Coordinate[] Path(int x, int y, params int[] xy) =>
         [.. xy.Chunk(2).Select(p => new Coordinate(x + p[0], y + p[1]))];
 
@@ -162,6 +165,27 @@ internal sealed class DegenerateMaps(int seed)
                     ])
                 ),
         ];
+    }
+
+    /// <summary>One time in three the road is a gap.</summary>
+    private List<Geometry> ParcelsAndRoad()
+    {
+        int y = random.Next(6, 22);
+        Coordinate[] lower = [.. Enumerable.Range(0, 9).Select(i => new Coordinate(4 * i, y + random.Next(4)))];
+        Coordinate[] upper = [.. lower.Select(at => new Coordinate(at.X, at.Y + random.Next(1, 3)))];
+        List<Geometry> all = [.. Parcels(lower, back: 0), .. Parcels(upper, back: Size)];
+        if (random.Next(3) > 0)
+            all.Add(Polygon([.. lower, .. upper.Reverse()]));
+        return all;
+
+        Geometry[] Parcels(Coordinate[] bank, int back)
+        {
+            int fence = random.Next(1, bank.Length - 1);
+            return [Parcel(bank[..(fence + 1)], back), Parcel(bank[fence..], back)];
+        }
+
+        Geometry Parcel(Coordinate[] front, int back) =>
+            Polygon([.. front, new(front[^1].X, back), new(front[0].X, back)]);
     }
 
     /// <summary>A polygon that crosses itself.</summary>

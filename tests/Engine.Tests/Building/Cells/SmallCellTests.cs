@@ -14,12 +14,12 @@ namespace TopoTiles.Engine.Tests.Building.Cells;
 public class SmallCellTests
 {
     [Theory]
-    [MemberData(nameof(GuaranteeTests.TaggingMethods), MemberType = typeof(GuaranteeTests))]
-    public void Every_threshold_is_sound_and_shows_all_that_a_coarser_one_does(SimplificationMethod method)
+    [MemberData(nameof(GuaranteeTests.MethodsAndSplits), MemberType = typeof(GuaranteeTests))]
+    public void Every_threshold_is_sound_and_shows_all_that_a_coarser_one_does(SimplificationMethod method, bool splits)
     {
         for (int seed = 0; seed < GuaranteeTests.Seeds / 2; seed++)
         {
-            using TileSet set = Build(seed, method);
+            using TileSet set = Build(seed, method, splits);
             var source = new StoredMap(set, TagCode.Finest);
             StoredMap finer = source;
             foreach (byte threshold in ThresholdsOf(set))
@@ -83,12 +83,12 @@ public class SmallCellTests
     }
 
     [Theory]
-    [MemberData(nameof(GuaranteeTests.TaggingMethods), MemberType = typeof(GuaranteeTests))]
-    public void Every_tile_is_sound_and_shows_the_map_at_its_threshold(SimplificationMethod method)
+    [MemberData(nameof(GuaranteeTests.MethodsAndSplits), MemberType = typeof(GuaranteeTests))]
+    public void Every_tile_is_sound_and_shows_the_map_at_its_threshold(SimplificationMethod method, bool splits)
     {
         for (int seed = 0; seed < GuaranteeTests.Seeds / 2; seed++)
         {
-            using TileSet set = Build(seed, method);
+            using TileSet set = Build(seed, method, splits);
             GuaranteeTests.AssertTilesShow(
                 set,
                 StepOf(seed),
@@ -130,15 +130,18 @@ public class SmallCellTests
         }
     }
 
-    [Fact]
-    public void One_two_and_eight_threads_store_the_same_bytes()
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void One_two_and_eight_threads_store_the_same_bytes(bool splits)
     {
         for (int seed = 0; seed < 10; seed++)
         {
+            TilingOptions options = Options(seed) with { Merge = GuaranteeTests.RuleOf(splits) };
             int[] threadCounts = [1, 2, 8];
             Assert.Single(
                 threadCounts
-                    .Select(threads => Place(seed).Tiles(Options(seed) with { Threads = threads }).Bytes())
+                    .Select(threads => Place(seed, splits).Tiles(options with { Threads = threads }).Bytes())
                     .Distinct()
             );
         }
@@ -146,7 +149,8 @@ public class SmallCellTests
 
     private static double StepOf(int seed) => GuaranteeTests.Cell + (seed % 3 == 0 ? 77 : 0);
 
-    internal static SourceMap Place(int seed) => GuaranteeTests.Place(new DegenerateMaps(seed).Next(), StepOf(seed));
+    internal static SourceMap Place(int seed, bool hasRoad = false) =>
+        GuaranteeTests.Place(new DegenerateMaps(seed).Next(hasRoad), StepOf(seed));
 
     /// <summary>A large tolerance has the deepest cells simplify, and a tiny budget has them thin.</summary>
     internal static TilingOptions Options(int seed) =>
@@ -163,8 +167,9 @@ public class SmallCellTests
             MaxTileBytes = seed % 4 == 1 ? 250 : 500_000,
         };
 
-    private static TileSet Build(int seed, SimplificationMethod method = default) =>
-        Place(seed).Tiles(Options(seed) with { Method = method });
+    private static TileSet Build(int seed, SimplificationMethod method = default, bool splits = false) =>
+        Place(seed, hasRoad: splits)
+            .Tiles(Options(seed) with { Method = method, Merge = GuaranteeTests.RuleOf(splits) });
 
     /// <summary>Each threshold at which anything leaves, or a parent takes over.</summary>
     internal static IEnumerable<byte> ThresholdsOf(TileSet set) =>

@@ -96,10 +96,10 @@ public class FaceMergerTests
         }
     }
 
-    private static string Rectangle(int west, int south, int east, int north) =>
+    internal static string Rectangle(int west, int south, int east, int north) =>
         $"POLYGON (({west} {south}, {east} {south}, {east} {north}, {west} {north}, {west} {south}))";
 
-    private static SourceLayer Layer(string name, params string[] wkt) =>
+    internal static SourceLayer Layer(string name, params string[] wkt) =>
         TestMaps.Layer(name, wkt.Select(TestMaps.Wkt));
 
     private static SourceLayer Merge(double below, params SourceLayer[] layers) =>
@@ -118,7 +118,7 @@ public class FaceMergerTests
     private static IEnumerable<(int Id, double Area)> Areas(SourceLayer layer) =>
         layer.Features.Select(feature => ((int)feature.Id, Polygon(feature).Area));
 
-    private static Geometry Polygon(SourceFeature feature)
+    internal static Geometry Polygon(SourceFeature feature)
     {
         List<List<LinearRing>> polygons = [];
         foreach (Part part in feature.Parts)

@@ -13,13 +13,13 @@ namespace TopoTiles.Engine.Tests.Building.Shaping;
 public sealed class ZoomRangeTests
 {
     [Theory]
-    [MemberData(nameof(GuaranteeTests.TaggingMethods), MemberType = typeof(GuaranteeTests))]
-    public void Every_threshold_is_sound_among_the_features_that_have_come_in(SimplificationMethod method)
+    [MemberData(nameof(GuaranteeTests.MethodsAndSplits), MemberType = typeof(GuaranteeTests))]
+    public void Every_threshold_is_sound_among_the_features_that_have_come_in(SimplificationMethod method, bool splits)
     {
         for (int seed = 0; seed < GuaranteeTests.Seeds / 3; seed++)
         {
-            SourceMap source = WithZooms(seed);
-            TilingOptions options = Options(seed) with { Method = method };
+            SourceMap source = WithZooms(seed, hasRoad: splits);
+            TilingOptions options = Options(seed) with { Method = method, Merge = GuaranteeTests.RuleOf(splits) };
             using TileSet set = source.Tiles(options);
             Snapshot finest = new StoredMap(set, TagCode.Finest).Snapshot;
             foreach (byte threshold in SmallCellTests.ThresholdsOf(set))
@@ -167,10 +167,10 @@ public sealed class ZoomRangeTests
         };
 
     /// <summary>The leaves are of about zoom 17, so features come in both above and below them.</summary>
-    internal static SourceMap WithZooms(int seed)
+    internal static SourceMap WithZooms(int seed, bool hasRoad = false)
     {
         var random = new Random(seed);
-        return WithZooms(SmallCellTests.Place(seed), _ => Next());
+        return WithZooms(SmallCellTests.Place(seed, hasRoad), _ => Next());
 
         ZoomRange Next()
         {

@@ -12,20 +12,21 @@ namespace TopoTiles.Engine.Tests.Serving.Streaming;
 public class CellStreamTests
 {
     [Theory]
-    [MemberData(nameof(GuaranteeTests.TaggingMethods), MemberType = typeof(GuaranteeTests))]
+    [MemberData(nameof(GuaranteeTests.MethodsAndSplits), MemberType = typeof(GuaranteeTests))]
     public async Task Resumed_parts_give_the_stored_map_at_every_stop_and_send_each_vertex_once(
-        SimplificationMethod method
+        SimplificationMethod method,
+        bool splits
     )
     {
         for (int seed = 0; seed < GuaranteeTests.Seeds / 2; seed++)
         {
-            using TileSet set = Build(seed, method);
+            using TileSet set = Build(seed, method, splits);
             var replay = new StreamReplay();
             double? from = null;
             foreach (byte threshold in StopsOf(set, seed))
             {
                 await Read(set, from, ToleranceOf(threshold), replay);
-                Assert.Equal((seed, threshold, null), (seed, threshold, Fault(replay, set, threshold)));
+                Assert.Equal((seed, threshold, null), (seed, threshold, Fault(replay, set, threshold, splits)));
                 from = (double)replay.End!["tolerance"]!;
             }
 
@@ -44,7 +45,7 @@ public class CellStreamTests
             foreach (byte threshold in StopsOf(set, seed))
             {
                 await Read(set, from, ToleranceOf(threshold), replay);
-                Assert.Equal((seed, threshold, null), (seed, threshold, Fault(replay, set, threshold)));
+                Assert.Equal((seed, threshold, null), (seed, threshold, Fault(replay, set, threshold, splits: false)));
                 from = (double)replay.End!["tolerance"]!;
             }
         }
@@ -102,14 +103,19 @@ public class CellStreamTests
         }
     }
 
-    private static string? Fault(StreamReplay replay, TileSet set, byte threshold)
+    private static string? Fault(StreamReplay replay, TileSet set, byte threshold, bool splits)
     {
         var stored = new StoredMap(set, threshold);
         List<Snapshot.Edge> edges = replay.Snapshot.Edges;
         Position[] vertices = [.. edges.SelectMany(edge => new[] { edge.A, edge.B }).Distinct()];
-        foreach (var clash in Exact.Clashes(edges.Select(edge => (edge.A, edge.B))))
+
+        // A coarser cell's cuts stay in the stream with nothing on them. Finer edges may cross them, or run along them.
+        HashSet<Snapshot.Edge> bare = splits ? BareEdges(edges, replay) : [];
+        HashSet<Position> onBare = [.. bare.SelectMany(edge => new[] { edge.A, edge.B })];
+        foreach (var clash in Exact.Clashes(edges.Where(edge => !bare.Contains(edge)).Select(edge => (edge.A, edge.B))))
             return $"Edges cross or lie on each other: {clash}.";
-        if (replay.PositionsSent.Count != vertices.Length + replay.Points.Count)
+        IEnumerable<Position> held = vertices.Concat(replay.Points.Select(point => point.At));
+        if (replay.PositionsSent.Count(p => !onBare.Contains(p)) != held.Count(p => !onBare.Contains(p)))
             return "A vertex was sent twice.";
         if (!stored.Points.SetEquals(replay.Points) || stored.Points.Count != replay.Points.Count)
             return "The points differ.";
@@ -124,6 +130,18 @@ public class CellStreamTests
             from piece in Split(line.From, line.To, vertices)
             select (line.Feature, piece.From, piece.To);
         return lines.ToHashSet().SetEquals(replay.LineEdges) ? null : "The lines differ.";
+    }
+
+    private static HashSet<Snapshot.Edge> BareEdges(List<Snapshot.Edge> edges, StreamReplay replay)
+    {
+        HashSet<(Position, Position)> lines = [.. replay.LineEdges.Select(line => (line.From, line.To))];
+        return
+        [
+            .. from edge in edges
+            where edge.Left.Length == 0 && edge.Right.Length == 0
+            where !lines.Contains((edge.A, edge.B)) && !lines.Contains((edge.B, edge.A))
+            select edge,
+        ];
     }
 
     private static HashSet<string> BordersOf(List<Snapshot.Edge> edges, Position[] vertices) =>
@@ -184,19 +202,20 @@ public class CellStreamTests
     private static double ToleranceOf(byte threshold) => 1.04 * Math.Sqrt(TagCode.SquarePixels(threshold, 0));
 
     /// <summary>A large tolerance has the deepest cells simplify, and a tiny budget has them thin.</summary>
-    private static TileSet Build(int seed, SimplificationMethod method = default)
+    private static TileSet Build(int seed, SimplificationMethod method = default, bool splits = false)
     {
         double step = GuaranteeTests.Cell + (seed % 3 == 0 ? 77 : 0);
         double[] tolerances = [0.5, 40, 40, 200, 200];
         var options = new TilingOptions
         {
             Method = method,
+            Merge = GuaranteeTests.RuleOf(splits),
             CellCapacity = 40,
             ChunkCapacity = seed % 2 == 0 ? 30 : 10_000,
             Tolerance = tolerances[seed % tolerances.Length],
             MaxTileBytes = seed % 4 == 1 ? 250 : 500_000,
         };
-        return GuaranteeTests.Place(new DegenerateMaps(seed).Next(), step).Tiles(options);
+        return GuaranteeTests.Place(new DegenerateMaps(seed).Next(splits), step).Tiles(options);
     }
 
     private static async Task Read(TileSet set, double? from, double to, StreamReplay replay)
