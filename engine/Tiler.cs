@@ -64,7 +64,7 @@ internal static class Tiler
     {
         SpilledMap map = Read(read, options, spill, progress, workers);
         var store = new ChunkStore(spill);
-        var builder = new CellBuilder(options, map.Roles, spill, store);
+        var builder = new CellBuilder(options, map.Layers, spill, store);
 
         progress(BuildStage.Ranking, 0);
         var finder = new LeafFinder(options, map.Roles, spill, workers);

@@ -74,7 +74,7 @@ internal sealed record Manifest
                 fields[field] = new FieldInfo(bytes.Text(), bytes.Text());
             layers[i] = new LayerInfo(bytes.Text(), fields, bytes.Count(), bytes.Count(), bytes.Count());
             if (Wrapping.FormatOf(stored) > 1)
-                layers[i] = layers[i] with { Zooms = ZoomRange.Read(ref bytes), HasIds = bytes.Byte() == 1 };
+                layers[i] = WithTraits(layers[i] with { Zooms = ZoomRange.Read(ref bytes) }, ref bytes);
         }
 
         return new Manifest
@@ -118,7 +118,7 @@ internal sealed record Manifest
             foreach (int count in (ReadOnlySpan<int>)[layer.Points, layer.Lines, layer.Polygons])
                 bytes.Count(count);
             layer.Zooms.Write(bytes);
-            bytes.Byte(layer.HasIds ? (byte)1 : (byte)0);
+            bytes.Count((2 * layer.LabelShift) + (layer.HasIds ? 1 : 0));
         }
 
         bytes.Block(Thresholds);
@@ -134,6 +134,12 @@ internal sealed record Manifest
         };
 
     public TilePlan PlanAt(TileId tile, byte threshold) => TilePlan.Of([Tree], tile, threshold);
+
+    private static LayerInfo WithTraits(LayerInfo layer, ref ByteReader bytes)
+    {
+        (int shift, int hasIds) = Math.DivRem(bytes.Count(), 2);
+        return layer with { LabelShift = shift, HasIds = hasIds == 1 };
+    }
 
     private static CellTree OneCell(ChunkTree chunks) => new(Root: default, TagCode.Finest, chunks, Children: []);
 

@@ -36,6 +36,9 @@ internal enum LayerRole
 
     /// <summary>Points that constrain lines, and are never drawn.</summary>
     Control,
+
+    /// <summary>A point in each polygon of another layer.</summary>
+    Label,
 }
 
 /// <summary>The features of every layer but the control layers, in one numbering.</summary>
@@ -48,7 +51,10 @@ internal sealed record MapFeatures(MapFeature[] All, LayerRole[] Roles)
     /// <summary>For the features of a cell: each one's place in the whole map.</summary>
     public int[] Indices { get; init; } = [];
 
-    /// <summary>For the features of a cell: the area of each one's polygons, in this cell and beyond it.</summary>
+    /// <summary>
+    /// For the features of a cell: the area of each one's polygons, in this cell and beyond it. For a label, that
+    /// of the smallest cell that holds all of its polygons.
+    /// </summary>
     public float[] WholeAreas { get; init; } = [];
 
     public bool HavePriorities => Array.Exists(All, feature => Priority.In(feature.Attributes.Span) is not null);
@@ -56,6 +62,12 @@ internal sealed record MapFeatures(MapFeature[] All, LayerRole[] Roles)
     public double? PriorityOf(int feature) => Priority.In(All[feature].Attributes.Span);
 
     public bool IsStatic(int feature) => Roles[All[feature].Layer] == LayerRole.Static;
+
+    public bool IsLabel(int feature) => Roles[All[feature].Layer] == LayerRole.Label;
+
+    /// <summary>Whether a feature is a label whose polygons are not all in the cell.</summary>
+    public bool LabelGoesBeyond(int feature, in Box cell) =>
+        IsLabel(feature) && WholeAreas[feature] > cell.Width * cell.Height;
 }
 
 /// <summary>All the layers of a map in a few flat arrays.</summary>

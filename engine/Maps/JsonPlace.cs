@@ -94,6 +94,9 @@ internal readonly record struct JsonPlace(JsonElement Json, string Owner, string
             _ => throw NotA("a list of names, such as [\"a\", \"b\"]"),
         };
 
+    public bool Boolean() =>
+        Kind is JsonValueKind.True or JsonValueKind.False ? Json.GetBoolean() : throw NotA("true or false");
+
     public MapException NotA(string expected) => Wrong($"it must be {expected}, not {Shown()}.");
 
     public MapException Wrong(string sentence) => new($"In {this}: {sentence}");

@@ -11,4 +11,7 @@ internal sealed record LayerInfo(string Name, IReadOnlyList<FieldInfo> Fields, i
 
     /// <summary>Whether tiles have its features' ids.</summary>
     public bool HasIds { get; init; } = true;
+
+    /// <summary>For a layer of labels, how many places each one is after its polygon in the map. Otherwise 0.</summary>
+    public int LabelShift { get; init; }
 }

@@ -26,6 +26,9 @@ internal sealed record SourceLayer(string Name, IReadOnlyList<string> Keys, IRea
     /// <summary>Whether tiles are to have its features' ids.</summary>
     public bool HasIds { get; init; } = true;
 
+    /// <summary>Whether tiles are to have a layer of labels for its polygons.</summary>
+    public bool HasLabels { get; init; }
+
     /// <summary>Whether its features were joined from others. The polygons of one may then touch and overlap.</summary>
     public bool IsDissolved { get; init; }
 

@@ -1,6 +1,7 @@
 using TopoTiles.Engine.Building.Merging;
 using TopoTiles.Engine.Building.Packing;
 using TopoTiles.Engine.Building.Ranking;
+using TopoTiles.Engine.Building.Spilling;
 using TopoTiles.Engine.Building.Topology;
 using TopoTiles.Engine.Chunks;
 using TopoTiles.Engine.Maps;
@@ -12,9 +13,15 @@ namespace TopoTiles.Engine.Building.Cells;
 /// Ranks a planar cell, stores the chunks of the thresholds that it serves, and hands on the rest. What it gives depends
 /// on the cell alone, so cells can be built in any order, on any number of threads.
 /// </summary>
-internal sealed class CellBuilder(TilingOptions options, LayerRole[] roles, Spill spill, ChunkStore store)
+internal sealed class CellBuilder(
+    TilingOptions options,
+    IReadOnlyList<SpilledLayer> layers,
+    Spill spill,
+    ChunkStore store
+)
 {
-    private readonly CellRanker ranker = new(options);
+    private readonly LayerRole[] roles = [.. layers.Select(layer => layer.Role)];
+    private readonly CellRanker ranker = new(options, [.. layers.Select(layer => layer.LabelShift)]);
     private readonly Ladder ladder = new(options.Tolerance);
 
     public Survivors Leaf(PlanarCell cell, Workers workers) => Build(cell, [], workers);
@@ -52,13 +59,22 @@ internal sealed class CellBuilder(TilingOptions options, LayerRole[] roles, Spil
         return ControlHulls.Of(cell.Control.Tree, edges.Build(), workers);
     }
 
-    /// <summary>Those of the features beside the frame. Merges may bring others to it, but those lie wholly in the cell.</summary>
+    /// <summary>
+    /// Those of the features beside the frame, and of the labels of any that go on. Merges may bring others to the
+    /// frame, but those lie wholly in the cell.
+    /// </summary>
     private static Dictionary<int, float> AreasOfCutFeatures(PlanarCell cell)
     {
         Dictionary<int, float> areas = [];
         foreach (int face in cell.Topology.FrameRoute.Select(cell.Topology.Faces.Left).Distinct())
         {
             foreach (int feature in cell.Topology.Cover(face))
+                areas[cell.Features.Indices[feature]] = cell.Features.WholeAreas[feature];
+        }
+
+        for (int feature = 0; feature < cell.Features.Count; feature++)
+        {
+            if (cell.Features.LabelGoesBeyond(feature, cell.Id.Square))
                 areas[cell.Features.Indices[feature]] = cell.Features.WholeAreas[feature];
         }
 

@@ -11,7 +11,9 @@ using TopoTiles.Engine.Plane.Graphs;
 namespace TopoTiles.Engine.Building.Cells;
 
 /// <summary>Tags all that can leave a cell: points, lines, faces and then vertices. Leaves and parents are ranked alike.</summary>
-internal sealed class CellRanker(TilingOptions options)
+/// <param name="options">The map's.</param>
+/// <param name="labelShifts">Each layer's <see cref="LayerInfo.LabelShift"/>.</param>
+internal sealed class CellRanker(TilingOptions options, int[] labelShifts)
 {
     // In pixels. Vertices that are closer together than this have no shelter in a crowd.
     private const double TightestSpacing = 0.5;
@@ -58,12 +60,15 @@ internal sealed class CellRanker(TilingOptions options)
         PointSet points = exits.Cap(
             crowding.Thins ? PointThinning.Tag(cell.Points, cell.Features, cell.Id, crowding.Floor) : cell.Points
         );
-        PointSet[] obstacles = [points, cell.Control, cell.Ghosts];
+        PointSet[] holding = [Labels.Without(points, cell.Features), cell.Control, cell.Ghosts];
 
         LineTags lines = exits.Cap(LineTags.Of(topology, cell.Features, reprieve, crowding, cell.SourceLength));
         if (options.Merge == MergeRule.Split)
-            topology = CutThinFaces(cell, obstacles, enough, workers);
-        Merges merges = FaceMerger.Run(topology, cell.Features, obstacles, reprieve, crowding, workers, exits);
+            topology = CutThinFaces(cell, holding, enough, workers);
+        Labels labels = Labels.Of(topology, cell.Features, points.Tree, labelShifts);
+        Merges merges = FaceMerger.Run(topology, cell.Features, holding, reprieve, crowding, workers, exits, labels);
+        points = exits.Cap(labels.Tag(points, topology, cell.Features, merges));
+        PointSet[] obstacles = [points, cell.Control, cell.Ghosts];
         (topology, merges) = StandIns.Add(topology, merges, exits);
         (Chains chains, Lists<HalfArc> arcs) = ChainJoiner.Join(
             topology,
@@ -95,12 +100,12 @@ internal sealed class CellRanker(TilingOptions options)
     }
 
     /// <summary>A cell whose tile is sure to fit leaves the faces that its zoom shows to its parent.</summary>
-    private static MapTopology CutThinFaces(PlanarCell cell, PointSet[] obstacles, Enough enough, Workers workers)
+    private static MapTopology CutThinFaces(PlanarCell cell, PointSet[] holding, Enough enough, Workers workers)
     {
         MapTopology topology = cell.Topology;
         bool fits = topology.Graph.Arcs.VertexCount <= enough.Vertices;
         double horizon = fits ? enough.Threshold : double.MaxValue;
-        double[] holds = PointHolds.Of(topology, obstacles, workers);
+        double[] holds = PointHolds.Of(topology, holding, workers);
         return ThinFaces.Cut(topology, cell.Features, MayLeave, otherLines: [], workers);
 
         bool MayLeave(int face) => Math.Max(topology.Faces.Areas[face], holds[face]) <= horizon;

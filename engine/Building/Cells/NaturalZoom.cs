@@ -31,7 +31,7 @@ internal sealed class NaturalZoom
         lock (gate)
         {
             Sample(leaf.Topology.Graph.Arcs, arc => isDrawn[arc], edges);
-            Sample(new Paths(leaf.Points.Tree.Positions, [0, leaf.Points.Count]), _ => true, gaps);
+            Sample(PointsOfSource(leaf), _ => true, gaps);
             narrowest = Math.Min(narrowest, size);
             hasArcs |= isDrawn.Contains(true);
         }
@@ -55,6 +55,20 @@ internal sealed class NaturalZoom
     /// <summary>The first zoom whose unit is no larger than <paramref name="unit"/>.</summary>
     private static int WithUnit(double unit) =>
         (int)Math.Clamp(Math.Ceiling(Math.Log2(TileId.UnitAt(0) / unit)), 0, Ladder.DeepestZoom);
+
+    /// <summary>As one path. Labels ask for no detail of their own.</summary>
+    private static Paths PointsOfSource(PlanarCell leaf)
+    {
+        PointTree points = leaf.Points.Tree;
+        if (!leaf.Features.Roles.Contains(LayerRole.Label))
+            return new Paths(points.Positions, [0, points.Count]);
+
+        Position[] own =
+        [
+            .. points.Positions.Take(points.Count).Where((_, i) => !leaf.Features.IsLabel(points.Ids![i])),
+        ];
+        return new Paths(own, [0, own.Length]);
+    }
 
     private static void Sample(Paths paths, Func<int, bool> includes, long[] countsByZoom)
     {

@@ -60,10 +60,12 @@ internal sealed class Survey(SpilledMap map)
     /// <summary>Its thresholds are yet to be set.</summary>
     public Manifest ToManifest(CellTree tree, string? attribution)
     {
-        int drawn = CountOf(traits, Traits.Drawn);
-        int repaired = CountOf(traits, Traits.Repaired);
-        int empty = traits.Length - (int)map.World.Load.Features;
-        int collapsed = traits.Length - drawn - empty;
+        // Labels come last, and are no features of the source.
+        ReadOnlySpan<Traits> own = traits.AsSpan(0, map.Layers.Sum(layer => layer.LabelShift == 0 ? layer.Count : 0));
+        int drawn = CountOf(own, Traits.Drawn);
+        int repaired = CountOf(own, Traits.Repaired);
+        int empty = own.Length - (int)(map.World.Load.Features - map.LabelCount);
+        int collapsed = own.Length - drawn - empty;
         int clusters = map.Layers.Sum(layer => layer.Clusters);
 
         List<string> warnings = [.. map.Warnings];
@@ -109,6 +111,7 @@ internal sealed class Survey(SpilledMap map)
             {
                 Zooms = layer.Zooms,
                 HasIds = layer.HasIds,
+                LabelShift = layer.LabelShift,
             }),
         ];
 

@@ -20,9 +20,13 @@ internal sealed class FaceMerger
 
     private readonly MapTopology map;
     private readonly MapFeatures features;
+    private readonly Labels labels;
     private readonly Merges merges;
     private readonly DisjointSets survivors;
     private readonly double[] arcLengths;
+
+    // A face may be in it more than once.
+    private readonly PriorityQueue<int, (double Tag, int Face)> queue = new();
 
     // By face. A survivor's entries take in those of the faces that merged into it.
     private readonly double[] areas;
@@ -38,10 +42,18 @@ internal sealed class FaceMerger
     // By neighbour of the face that is merging.
     private readonly Dictionary<int, double> sharedLengths = [];
 
-    private FaceMerger(MapTopology map, MapFeatures features, double[] holds, Crowding crowding, Workers workers)
+    private FaceMerger(
+        MapTopology map,
+        MapFeatures features,
+        Labels labels,
+        double[] holds,
+        Crowding crowding,
+        Workers workers
+    )
     {
         this.map = map;
         this.features = features;
+        this.labels = labels;
         this.holds = holds;
         merges = NoMerges(map);
         survivors = new DisjointSets(map.Faces.Count);
@@ -63,13 +75,15 @@ internal sealed class FaceMerger
         Reprieve reprieve,
         Crowding crowding,
         Workers workers,
-        Exits? exits = null
+        Exits? exits = null,
+        Labels? labels = null
     )
     {
         // Its covers change as features leave.
         exits ??= Exits.None;
         MapTopology own = exits.IsEmpty ? map : map with { CoverOf = [.. map.CoverOf] };
-        var merger = new FaceMerger(own, features, PointHolds.Of(map, points, workers), crowding, workers);
+        double[] holds = PointHolds.Of(map, points, workers);
+        var merger = new FaceMerger(own, features, labels ?? Labels.None, holds, crowding, workers);
         merger.JoinEqualCovers(Merges.Absent);
         merger.MergeSmallestFirst(reprieve, crowding, exits, workers.Cancel);
         return merger.merges;
@@ -104,7 +118,9 @@ internal sealed class FaceMerger
 
     private ReadOnlySpan<int> PiecesWith(int face) => map.Pieces is null || isMended[face] ? [] : map.Pieces.With(face);
 
-    private bool IsLaterPiece(int face) => PiecesWith(face) is [int first, ..] && face != first;
+    private int WholeOf(int face) => PiecesWith(face) is [int first, ..] ? first : face;
+
+    private bool IsLaterPiece(int face) => WholeOf(face) != face;
 
     private bool AreSiblings(int face, int other) => map.Pieces?.AreSiblings(face, other) == true;
 
@@ -142,6 +158,8 @@ internal sealed class FaceMerger
         }
 
         JoinEqualCovers(tag);
+        foreach (int feature in labels.Features)
+            TryAgainUnderLabel(feature, tag);
     }
 
     private void JoinEqualCovers(double tag)
@@ -191,25 +209,17 @@ internal sealed class FaceMerger
         IEnumerable<int> unmerged = Enumerable
             .Range(Faces.Outside + 1, areas.Length - 1)
             .Where(face => merges.Into[face] == face && !IsLaterPiece(face));
-        var queue = new PriorityQueue<int, (double Tag, int Face)>(
-            unmerged.Select(face => (face, (areas[face], face)))
-        );
+        queue.EnqueueRange(unmerged.Select(face => (face, (areas[face], face))));
         foreach (double exit in exits.Thresholds)
         {
-            MergeBefore(exit, queue, reprieve, crowding, cancel);
+            MergeBefore(exit, reprieve, crowding, cancel);
             TakeAway(exits, exit);
         }
 
-        MergeBefore(double.PositiveInfinity, queue, reprieve, crowding, cancel);
+        MergeBefore(double.PositiveInfinity, reprieve, crowding, cancel);
     }
 
-    private void MergeBefore(
-        double end,
-        PriorityQueue<int, (double Tag, int Face)> queue,
-        Reprieve reprieve,
-        Crowding crowding,
-        CancellationToken cancel
-    )
+    private void MergeBefore(double end, Reprieve reprieve, Crowding crowding, CancellationToken cancel)
     {
         while (queue.TryPeek(out int face, out (double Tag, int Face) queued) && queued.Tag < end)
         {
@@ -227,7 +237,7 @@ internal sealed class FaceMerger
                 queue.Enqueue(face, (tag, face));
             else if (!PiecesWith(face).IsEmpty)
                 Split(PiecesWith(face), queued.Tag);
-            else if (MostCompatibleNeighbour(face) is { } neighbour)
+            else if (MostCompatibleNeighbour(face) is { } neighbour && !StrandsLabel(face, neighbour.Face))
                 MergeIntoNeighbour(face, neighbour.Face, queued.Tag);
         }
     }
@@ -274,23 +284,55 @@ internal sealed class FaceMerger
         List<int> left = [.. pieces];
         List<int> margins = left.FindAll(piece => BeyondMargin(piece) is not null);
         left = [.. left.Except(margins)];
-        while (left.Count > 0)
+        List<(int Piece, int Neighbour)> moves = BestMoves(left);
+        if (moves.Count == 0 || moves.Exists(move => StrandsLabel(move.Piece, move.Neighbour)))
+            return;
+
+        while (moves.Count > 0)
         {
-            Candidate?[] choices = [.. left.Select(MostCompatibleNeighbour)];
-            if (choices.Min(choice => choice?.Difference) is not { } least)
-                return;
-
-            foreach ((int piece, Candidate? choice) in left.Zip(choices))
-            {
-                if (choice?.Difference == least)
-                    MergeIntoNeighbour(piece, choice.Value.Face, tag);
-            }
-
+            foreach ((int piece, int neighbour) in moves)
+                MergeIntoNeighbour(piece, neighbour, tag);
             left.RemoveAll(piece => merges.Into[piece] != piece);
+            moves = BestMoves(left);
         }
 
         foreach (int margin in margins)
             MergeIntoNeighbour(margin, BeyondMargin(margin)!.Value, tag);
+    }
+
+    private List<(int Piece, int Neighbour)> BestMoves(List<int> pieces)
+    {
+        Candidate?[] choices = [.. pieces.Select(MostCompatibleNeighbour)];
+        CoverDifference? least = choices.Min(choice => choice?.Difference);
+        return
+        [
+            .. from move in pieces.Zip(choices)
+            where move.Second is { } choice && choice.Difference == least
+            select (move.First, move.Second!.Value.Face),
+        ];
+    }
+
+    /// <summary>Whether a merge would take a feature from under its label, while it has other faces.</summary>
+    private bool StrandsLabel(int face, int neighbour)
+    {
+        foreach (int feature in map.Cover(face))
+        {
+            if (FaceUnderLabel(feature) != WholeOf(face) || map.Cover(neighbour).Contains(feature))
+                continue;
+            if (facesLeft[feature] > 1 || labels.GoesOn(feature))
+                return true;
+        }
+
+        return false;
+    }
+
+    private int? FaceUnderLabel(int feature) =>
+        labels.FaceOf(feature) is { } face ? WholeOf(survivors.Find(face)) : null;
+
+    private void TryAgainUnderLabel(int feature, double tag)
+    {
+        if (FaceUnderLabel(feature) is { } face)
+            queue.Enqueue(face, (tag, face));
     }
 
     /// <summary>A margin is a piece like any other once what lay beyond it has merged into its own face.</summary>
@@ -325,7 +367,11 @@ internal sealed class FaceMerger
         if (IsLaterPiece(face))
             return;
         foreach (int feature in map.Cover(face))
+        {
             facesLeft[feature]--;
+            if (facesLeft[feature] == 1)
+                TryAgainUnderLabel(feature, tag);
+        }
     }
 
     private int Across(HalfArc half) => survivors.Find(map.Faces.Right(half));

@@ -24,9 +24,11 @@ internal static class PointThinning
             Tags = tags,
         };
 
-        // Clusters have thinned their layer already, and their counts must add up.
+        // Clusters have thinned their layer already, and their counts must add up. Labels leave with their polygons.
         bool MayLeave(int feature) =>
-            !features.IsStatic(feature) && features.All[feature].Zooms.Clustering == Clustering.None;
+            !features.IsStatic(feature)
+            && !features.IsLabel(feature)
+            && features.All[feature].Zooms.Clustering == Clustering.None;
     }
 
     /// <summary>

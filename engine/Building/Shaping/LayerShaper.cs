@@ -33,6 +33,7 @@ internal static class LayerShaper
         {
             ShellsRunClockwise = plan.Sources[0].ShellsRunClockwise,
             HasIds = plan.Settings.HasIds,
+            HasLabels = plan.Settings.HasLabels,
             IsDissolved = dissolves,
             Clusters = clusterer.Facts,
         };

@@ -21,6 +21,9 @@ internal sealed record SpilledLayer(string Name, IReadOnlyList<FieldInfo> Fields
 
     /// <summary>How many of its features are clusters, which are not counted as the map's.</summary>
     public int Clusters { get; init; }
+
+    /// <inheritdoc cref="LayerInfo.LabelShift"/>
+    public int LabelShift { get; init; }
 }
 
 /// <summary>A map on the grid, in the spill, as the one cell that is the world.</summary>
@@ -40,6 +43,9 @@ internal sealed record SpilledMap(
     /// <summary>The zoom by which all the features have come in.</summary>
     public int LastMinZoom => Layers.Max(layer => layer.LastMinZoom);
 
+    /// <summary>How many of the world's features are labels.</summary>
+    public long LabelCount { get; private init; }
+
     public int FeatureCount => Layers.Sum(layer => layer.Count);
 
     /// <summary>What the source has in a spill is freed as it is projected, and cannot be read again.</summary>
@@ -50,11 +56,9 @@ internal sealed record SpilledMap(
         List<SpilledBatch> batches = [];
         List<SpilledLayer> layers = [];
         List<string> warnings = [.. source.Warnings];
-        foreach (
-            (SourceLayer layer, LayerRole role) in source.Layers.Zip(
-                Flattener.Roles(source, options.Control, options.Static)
-            )
-        )
+        LayerRole[] roles = Flattener.Roles(source, options.Control, options.Static);
+        var labelLayers = new LabelLayers(source, roles);
+        foreach ((SourceLayer layer, LayerRole role) in source.Layers.Zip(roles))
         {
             int first = layers.Sum(before => before.Count);
             var notes = new LayerNotes(layer, weights);
@@ -65,6 +69,8 @@ internal sealed record SpilledMap(
 
             LayerNotes all = runs.Aggregate(notes, (sum, run) => sum.With(run.Notes));
             layers.Add(all.ToLayer(role, first));
+            if (layer.HasLabels)
+                labelLayers.Add(layers[^1], LabelSpiller.Join(runs.Select(run => run.Labels!), spill, weights));
             warnings.AddRange(all.Warnings);
             if (all.LastMinZoom > options.MaxZoom)
                 warnings.Add(LateWarning(layers[^1], options.MaxZoom.Value));
@@ -81,6 +87,8 @@ internal sealed record SpilledMap(
             SpilledRun ProjectWith(FeatureRun run, Spiller spiller)
             {
                 LayerNotes runNotes = notes.ForRun();
+                LabelSpiller? labels = layer.HasLabels ? labelLayers.NewSpiller(first) : null;
+                spiller.Rings = labels?.Rings;
                 int index = first + run.First;
                 int positionsBefore = run.PositionsBefore;
                 foreach (SourceFeature feature in run.Read())
@@ -92,27 +100,33 @@ internal sealed record SpilledMap(
                     }
 
                     runNotes.Add(feature);
-                    spiller.Add(feature, index++, layers.Count, runNotes.Cutter, positionsBefore);
+                    spiller.Add(feature, index, layers.Count, runNotes.Cutter, positionsBefore);
+                    labels?.EndFeature(feature, index);
+                    index++;
                     positionsBefore = 0;
                 }
 
+                LabelSpiller.Run? labelled = labels?.Finish(spill, weights);
                 run.Batch?.Free();
                 List<SpilledBatch> spilled = spiller.Flush(spill, weights);
                 if (run.PositionsBefore > 0 && role != LayerRole.Control)
                     spilled[0] = spilled[0].GoingOn();
-                return new SpilledRun(spilled, runNotes);
+                return new SpilledRun(spilled, runNotes, labelled);
             }
         }
 
-        var world = new SpilledCell(default, batches);
+        var world = new SpilledCell(default, [.. batches, .. labelLayers.Batches]);
         if (world.Load.Features == 0)
             throw new MapException("The map has no feature with a geometry to draw.");
-        return new SpilledMap(world, layers, world.Load.ControlPoints > 0, warnings);
+        return new SpilledMap(world, [.. layers, .. labelLayers.Layers], world.Load.ControlPoints > 0, warnings)
+        {
+            LabelCount = labelLayers.Batches.Sum(batch => batch.Load.Features),
+        };
     }
 
     private static string LateWarning(SpilledLayer layer, int maxZoom) =>
         $"In the layer {Excerpt.Of(layer.Name)}, some features have a minzoom of {layer.LastMinZoom}, which is beyond "
         + $"the map's maxzoom of {maxZoom}, so clients never see them. Raise maxzoom, or lower minzoom.";
 
-    private sealed record SpilledRun(List<SpilledBatch> Batches, LayerNotes Notes);
+    private sealed record SpilledRun(List<SpilledBatch> Batches, LayerNotes Notes, LabelSpiller.Run? Labels);
 }

@@ -20,6 +20,9 @@ internal sealed class Spiller
     private double step;
     private double area;
 
+    /// <summary>If it is set, it is given each ring as that is projected.</summary>
+    public Region? Rings { get; set; }
+
     public List<SpilledBatch> Flush(Spill spill, Weights weights) => writer.FlushInSlices(spill, weights);
 
     public void AddControl(SourceLayer layer, in SourceFeature feature)
@@ -118,6 +121,7 @@ internal sealed class Spiller
             if (last != first)
                 writer.Add(first);
             area += (piece.Kind == PartKind.Hole ? -1 : 1) * AreaOf(writer.OpenPiece);
+            Rings?.Add(writer.OpenPiece, piece.Ring, piece.Polygon);
             writer.EndPiece(piece);
             return;
         }

@@ -89,6 +89,12 @@ internal sealed record LayerOption(
             (layer, value) => layer with { Sum = Mentions(value) },
             "Numeric attributes that a cluster adds up, separated by commas."
         ),
+        new(
+            "labels",
+            FlagSyntax.Json,
+            (layer, value) => layer with { HasLabels = value.Boolean() },
+            "true adds the layer NAME_labels: a point inside each polygon feature, with its id and attributes."
+        ),
     ];
 
     public static IEnumerable<LayerOption> OfMap => All.Where(option => option.Help is not null);

@@ -42,6 +42,9 @@ internal sealed record LayerSettings
     /// <summary>The attributes that clusters add up, if there are clusters.</summary>
     public IEnumerable<string> Summed => Cluster > 0 ? Sum.Select(mention => mention.Attribute) : [];
 
+    /// <summary>Whether each polygon feature gets a point in a layer of labels.</summary>
+    public bool HasLabels { get; init; }
+
     public bool DropsAll => Filter?.Constant is { IsTrue: false };
 
     public IEnumerable<Mention> Mentions =>

@@ -81,6 +81,9 @@ internal sealed class TileContent
         Windings.Clear();
     }
 
+    /// <summary>The number of the feature at a place in the map, if the tile has any of it.</summary>
+    public int? NumberOf(int index) => numbers.TryGetValue(index, out int number) ? number : null;
+
     public void Wind(int feature, int turns) =>
         CollectionsMarshal.GetValueRefOrAddDefault(Windings, feature, out _) += turns;
 

@@ -1,6 +1,7 @@
 using TopoTiles.Engine.Chunks;
 using TopoTiles.Engine.Maps;
 using TopoTiles.Engine.Plane;
+using TopoTiles.Engine.Plane.Graphs;
 
 namespace TopoTiles.Engine.Serving.Tiles;
 
@@ -36,20 +37,24 @@ internal sealed class TileCutter
         // A cutter that throws is in no state to be used again.
         TileCutter cutter = CutterPool.Take();
         cutter.encoder.Start(layers, longestAttributes);
-        byte[] tile = cutter.Run(plan, chunks);
+        byte[] tile = cutter.Run(layers, plan, chunks);
         cutter.content.Clear();
         CutterPool.Return(cutter);
         return tile;
     }
 
-    private byte[] Run(TilePlan plan, IReadOnlyList<Chunk> chunks)
+    private byte[] Run(IReadOnlyList<LayerInfo> layers, TilePlan plan, IReadOnlyList<Chunk> chunks)
     {
         Paths exact = content.Read(plan, chunks);
         int count = content.Features.Count;
         if (count == 0)
             return [];
 
-        Paths rounded = rounder.Round(exact, content.Points.Select(point => point.At));
+        // A label moves to suit its polygon, so no edge need bend for it.
+        IEnumerable<(int Feature, Position At)> fixedPoints = content.Points.Where(point =>
+            ShiftOf(point.Feature) == 0
+        );
+        Paths rounded = rounder.Round(exact, fixedPoints.Select(point => point.At));
         FollowOutlinesAcrossProbe(content, exact, rounded);
 
         bool hasPolygons = content.Outlines.Count > 0 || content.Windings.Count > 0;
@@ -64,7 +69,14 @@ internal sealed class TileCutter
         foreach (int number in order)
         {
             MapFeature feature = content.Features[number].Feature;
-            if (polygons?.RingsOf(number, content.Windings.GetValueOrDefault(number)) is { } rings)
+            if (ShiftOf(number) > 0)
+            {
+                if (PlaceLabel(number) is { } spot)
+                    encoder.AddPoints(feature, [spot]);
+                continue;
+            }
+
+            if (RingsOf(number) is { } rings)
                 encoder.AddPolygons(feature, rings);
             if (lines.CountOf(number) > 0 && !hidden[number])
                 encoder.AddLines(feature, lines, number);
@@ -73,6 +85,23 @@ internal sealed class TileCutter
         }
 
         return encoder.ToBytes();
+
+        int ShiftOf(int number) => layers[content.Features[number].Feature.Layer].LabelShift;
+
+        List<Ring>? RingsOf(int number) => polygons?.RingsOf(number, content.Windings.GetValueOrDefault(number));
+
+        // A label is in no tile's buffer, and is left out with a polygon that rounding has collapsed.
+        Position? PlaceLabel(int number)
+        {
+            int? polygon = content.NumberOf(content.Features[number].Index - ShiftOf(number));
+            foreach (Position at in points[number])
+            {
+                if (LabelSpot.Own.Contains(at) && polygon is not null && RingsOf(polygon.Value) is { } rings)
+                    return LabelSpot.In(rings, at);
+            }
+
+            return null;
+        }
     }
 
     /// <summary>The paths under their own numbers, with those that outline nothing left empty.</summary>
