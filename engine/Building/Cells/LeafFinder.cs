@@ -24,6 +24,8 @@ internal sealed class LeafFinder(TilingOptions options, LayerRole[] roles, Spill
     // Noding a cell's quarters again is worth it only if it has grown by this much more than was thought.
     private const double Surprise = 1.5;
 
+    private const int MostPassingForOwn = 8;
+
     private readonly Weights weights = new(options.MaxTileBytes);
     private readonly ConcurrentBag<TileId> fullTiles = [];
 
@@ -40,7 +42,7 @@ internal sealed class LeafFinder(TilingOptions options, LayerRole[] roles, Spill
             Candidate[] candidates = workers.Map(cells, cell => new Candidate(cell, QuarterWeights.Of(cell, weights)));
             HashSet<TileId> inCrowds = [.. candidates.SelectMany(CellsNeededBy).Select(tile => tile.Parent())];
             ILookup<bool, Candidate> byFate = candidates.ToLookup(candidate =>
-                inCrowds.Contains(candidate.Cell.Id) || IsTooLarge(candidate.Cell)
+                inCrowds.Contains(candidate.Cell.Id) || (IsTooLarge(candidate.Cell) && !IsMostlyPassing(candidate))
             );
             foreach (Candidate parent in byFate[true])
                 NoteFullTiles(parent);
@@ -55,6 +57,13 @@ internal sealed class LeafFinder(TilingOptions options, LayerRole[] roles, Spill
     }
 
     private static bool CanSplit(SpilledCell cell) => cell.Id.Z < Ladder.DeepestZoom;
+
+    /// <summary>What covers a cell or only passes through would be in its quarters too, and in theirs, without end.</summary>
+    private static bool IsMostlyPassing(Candidate candidate)
+    {
+        Load load = candidate.Cell.Load;
+        return load.TileBytes > MostPassingForOwn * (candidate.Weights.Own.Sum() + load.ControlPoints);
+    }
 
     private static double GrowthBy(long addedVertices, Load load) =>
         1 + ((double)Weights.BytesPerVertex * Math.Max(addedVertices, 0) / Math.Max(load.TileBytes, 1));
