@@ -39,6 +39,7 @@ public class GuaranteeTests
 
     [Theory]
     [MemberData(nameof(MethodsAndSplits))]
+    [Trait("Speed", "Slow")]
     public void Every_threshold_is_sound(SimplificationMethod method, bool splits)
     {
         for (int seed = 0; seed < Seeds; seed++)

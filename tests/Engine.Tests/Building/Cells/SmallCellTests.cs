@@ -15,6 +15,7 @@ public class SmallCellTests
 {
     [Theory]
     [MemberData(nameof(GuaranteeTests.MethodsAndSplits), MemberType = typeof(GuaranteeTests))]
+    [Trait("Speed", "Slow")]
     public void Every_threshold_is_sound_and_shows_all_that_a_coarser_one_does(SimplificationMethod method, bool splits)
     {
         for (int seed = 0; seed < GuaranteeTests.Seeds / 2; seed++)
@@ -84,6 +85,7 @@ public class SmallCellTests
 
     [Theory]
     [MemberData(nameof(GuaranteeTests.MethodsAndSplits), MemberType = typeof(GuaranteeTests))]
+    [Trait("Speed", "Slow")]
     public void Every_tile_is_sound_and_shows_the_map_at_its_threshold(SimplificationMethod method, bool splits)
     {
         for (int seed = 0; seed < GuaranteeTests.Seeds / 2; seed++)

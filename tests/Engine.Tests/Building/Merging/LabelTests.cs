@@ -17,6 +17,7 @@ public class LabelTests
 
     [Theory]
     [MemberData(nameof(GuaranteeTests.MethodsAndSplits), MemberType = typeof(GuaranteeTests))]
+    [Trait("Speed", "Slow")]
     public void At_every_threshold_a_polygon_has_its_label_inside_it_and_the_map_is_sound(
         SimplificationMethod method,
         bool splits

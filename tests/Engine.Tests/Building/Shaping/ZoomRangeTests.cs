@@ -14,6 +14,7 @@ public sealed class ZoomRangeTests
 {
     [Theory]
     [MemberData(nameof(GuaranteeTests.MethodsAndSplits), MemberType = typeof(GuaranteeTests))]
+    [Trait("Speed", "Slow")]
     public void Every_threshold_is_sound_among_the_features_that_have_come_in(SimplificationMethod method, bool splits)
     {
         for (int seed = 0; seed < GuaranteeTests.Seeds / 3; seed++)

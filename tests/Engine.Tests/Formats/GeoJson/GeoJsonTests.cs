@@ -208,6 +208,7 @@ public sealed class GeoJsonTests
         Assert.Contains(expected, Refusal(file));
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void A_large_file_reads_alike_on_any_number_of_threads()
     {
         const int Count = 40_000;

@@ -44,6 +44,7 @@ public sealed partial class EverySystemTests
     }
 
     [ProgramFact("gdalsrsinfo")]
+    [Trait("Speed", "Slow")]
     public void The_recorded_places_are_those_that_PROJ_gives()
     {
         const int OneIn = 50;

@@ -13,6 +13,7 @@ public class CellStreamTests
 {
     [Theory]
     [MemberData(nameof(GuaranteeTests.MethodsAndSplits), MemberType = typeof(GuaranteeTests))]
+    [Trait("Speed", "Slow")]
     public async Task Resumed_parts_give_the_stored_map_at_every_stop_and_send_each_vertex_once(
         SimplificationMethod method,
         bool splits
